@@ -1,0 +1,34 @@
+from nashqcp.kernels.contraction cimport Contraction
+from nashqcp.kernels.crew cimport Crew
+from nashqcp.kernels.dense cimport System
+from nashqcp.kernels.table cimport MAX_PLAYERS, Selection, Table
+from nashqcp.kernels.vector cimport Arena
+
+
+cdef class Homotopy:
+    cdef Table table
+    cdef Crew crew
+    cdef Arena arena
+    cdef Selection kept
+    cdef Contraction regrets
+    cdef System system
+    cdef bint common_scale
+    cdef Py_ssize_t players, strategies
+    cdef Py_ssize_t start[MAX_PLAYERS + 1]
+    cdef Py_ssize_t pivot[MAX_PLAYERS]
+    cdef double excess[MAX_PLAYERS]
+    cdef double* weight
+    cdef double* p
+    cdef double* r
+    cdef double* p_by_w
+    cdef double* p_by_t
+    cdef double* reduced
+    cdef Py_ssize_t* offsets
+
+    cdef int load(self, bint single) except -1
+    cdef void place(self, const double* point) noexcept nogil
+    cdef bint linearise(
+        self, const double* point, const double* direction, double* correction, double* tangent
+    ) noexcept nogil
+    cdef void expand(self, double* change, bint correcting) noexcept nogil
+    cdef void guess_profile(self, double* profile, bint support_only) noexcept nogil

@@ -1,0 +1,234 @@
+"""The central path's equations, and their linearisation.
+
+The paper's program without its binaries, with p_a · r_a = μ c_a in their place and μ = e^(−t):
+
+    value_a(p) + r_a = u_i   for each strategy a of player i,      Σ_a p_a = 1.
+
+One unknown w_a = p_a − r_a a strategy keeps both positive:
+
+    p = (√(w² + 4μc) + w) / 2,      r = (√(w² + 4μc) − w) / 2.
+
+A point is (w, t). Each player's likeliest strategy, the pivot, is eliminated together with u_i
+and the sum, which leaves one equation and one unknown for each other strategy.
+"""
+
+cimport cython
+from cython cimport floating
+from libc.math cimport exp, sqrt
+from libc.string cimport memset
+
+from nashqcp.kernels.contraction cimport Block
+from nashqcp.kernels.dense cimport back_substitute, factor
+from nashqcp.kernels.dominance cimport drop_dominated, most_offsets
+from nashqcp.kernels.table cimport largest_at
+from nashqcp.kernels.vector cimport padded
+
+cdef double MEAN_REGRET = 1.6  # Payoffs are scaled to this; it gave the shortest paths.
+
+
+@cython.final
+cdef class Homotopy:
+    def __init__(self, Table table, bint common_scale, Crew crew):
+        cdef Py_ssize_t player, size, stride
+        self.table, self.common_scale, self.crew = table, common_scale, crew
+        self.arena = Arena.__new__(Arena)
+        self.players = table.players
+        self.offsets = self.arena.indices(most_offsets(table))
+        table.select_all(&self.kept, self.arena)
+        # A dominated strategy's penalty would squeeze the payoffs that matter into a sliver.
+        drop_dominated(table, &self.kept, self.offsets)
+        for player in range(self.players):
+            self.start[player + 1] = self.start[player] + self.kept.count[player]
+        self.strategies = self.start[self.players]
+        self.weight = self.arena.doubles(self.strategies)
+        self.p = self.arena.doubles(self.strategies)
+        self.r = self.arena.doubles(self.strategies)
+        self.p_by_w = self.arena.doubles(self.strategies)
+        self.p_by_t = self.arena.doubles(self.strategies)
+        size = self.strategies - self.players + 1
+        stride = padded(size + 2)
+        self.reduced = self.arena.doubles(size)
+        self.system = System(self.arena.doubles((size + 1) * stride), size, 2, stride, 0, 0)
+
+    cdef int load(self, bint single) except -1:
+        """Copy the payoffs, in single or double precision, unless that is done already."""
+        cdef Py_ssize_t player
+        cdef double spread[MAX_PLAYERS]
+        cdef double widest = 0, scale
+        if self.regrets is not None and self.regrets.single == single:
+            return 0
+        self.regrets = Contraction.__new__(Contraction)
+        self.regrets.lay_out(self.players, self.kept.count, self.kept.count, single)
+        for player in range(self.players):
+            spread[player] = copy_regrets(self, player, <double*>NULL, 0)
+            widest = max(widest, spread[player])
+        for player in range(self.players):
+            scale = widest if self.common_scale else spread[player]
+            scale = MEAN_REGRET / scale if scale > 0 else 0
+            if single:
+                copy_regrets(self, player, <float*>self.regrets.tensor[player], scale)
+            else:
+                copy_regrets(self, player, <double*>self.regrets.tensor[player], scale)
+        return 0
+
+    cdef void place(self, const double* point) noexcept nogil:
+        """Compute p, r and their slopes at a point, without cancellation."""
+        cdef double mu = exp(-point[self.strategies]), product, root, larger, smaller, w
+        cdef Py_ssize_t index
+        for index in range(self.strategies):
+            w, product = point[index], mu * self.weight[index]
+            root = sqrt(w * w + 4 * product)
+            larger = 0.5 * (root + (w if w > 0 else -w))
+            smaller = product / larger
+            self.p[index] = larger if w > 0 else smaller
+            self.r[index] = smaller if w > 0 else larger
+            root = 1 / root
+            self.p_by_w[index] = self.p[index] * root
+            self.p_by_t[index] = -product * root
+
+    cdef bint linearise(
+        self, const double* point, const double* direction, double* correction, double* tangent
+    ) noexcept nogil:
+        """Newton's shortest correction towards the path, and the path's unit tangent.
+
+        The tangent is oriented by the determinant, so that it keeps its sense along one branch.
+        `direction` is any vector near it.
+        """
+        cdef Py_ssize_t player, index, column = 0, size = self.system.size
+        cdef double* border = self.system.rows + (size - 1) * self.system.stride
+        cdef double length = 0, along = 0
+        self.place(point)
+        self.regrets.evaluate(self.p, self.crew)
+        for player in range(self.players):
+            self.pivot[player] = largest_at(self.p + self.start[player], self.kept.count[player])
+            self.excess[player] = -1
+            for index in range(self.start[player], self.start[player + 1]):
+                self.excess[player] += self.p[index]
+                if index != self.start[player] + self.pivot[player]:
+                    border[column] = direction[index]
+                    column += 1
+        border[size - 1], border[size], border[size + 1] = direction[self.strategies], 0, 1
+        for player in range(self.players):
+            if self.regrets.single:
+                fill_rows(self, player, <float*>NULL)
+            else:
+                fill_rows(self, player, <double*>NULL)
+        if not factor(&self.system, self.crew):
+            return False
+        self.expand(correction, True)
+        self.expand(tangent, False)
+        for index in range(self.strategies + 1):
+            length += tangent[index] * tangent[index]
+            along += tangent[index] * correction[index]
+        along /= length
+        length = self.system.determinant_sign / sqrt(length)
+        for index in range(self.strategies + 1):
+            correction[index] -= along * tangent[index]
+            tangent[index] *= length
+        return True
+
+    cdef void expand(self, double* change, bint correcting) noexcept nogil:
+        """Solve for one right-hand side, and put the pivots' changes back."""
+        cdef Py_ssize_t player, index, pivot, column = 0
+        back_substitute(&self.system, 0 if correcting else 1, self.reduced)
+        cdef double t = self.reduced[self.system.size - 1], moved
+        for player in range(self.players):
+            pivot = self.start[player] + self.pivot[player]
+            moved = self.excess[player] if correcting else 0
+            for index in range(self.start[player], self.start[player + 1]):
+                moved += self.p_by_t[index] * t
+                if index != pivot:
+                    change[index] = self.reduced[column]
+                    moved += self.p_by_w[index] * change[index]
+                    column += 1
+            change[pivot] = -moved / self.p_by_w[pivot]
+        change[self.strategies] = t
+
+    cdef void guess_profile(self, double* profile, bint support_only) noexcept nogil:
+        """The last point placed, in the whole game; optionally without strategies where p < r."""
+        cdef Py_ssize_t player, index, start, best
+        cdef double* p
+        cdef double* r
+        memset(profile, 0, self.table.strategies * sizeof(double))
+        for player in range(self.players):
+            start, p = self.table.start[player], self.p + self.start[player]
+            best = largest_at(p, self.kept.count[player])
+            r = self.r + self.start[player]
+            for index in range(self.kept.count[player]):
+                if not support_only or index == best or p[index] > r[index]:
+                    profile[start + self.kept.strategy[start + index]] = p[index]
+
+
+cdef double copy_regrets(Homotopy self, Py_ssize_t player, floating* tensor, double scale) noexcept:
+    """Copy a player's payoffs less their best at each profile of the others, scaled.
+
+    That changes no equilibrium, and leaves the digits to the differences that matter.
+    Returns the mean regret; a null tensor asks for that alone.
+    """
+    cdef Table table = self.table
+    cdef Py_ssize_t count = self.kept.count[player], stride = table.stride[player], cell, index
+    cdef Py_ssize_t cells = table.offsets_against(&self.kept, player, self.offsets)
+    cdef const Py_ssize_t* kept = self.kept.strategy + table.start[player]
+    cdef const double* payoff
+    cdef double best, regret, total = 0
+    for cell in range(cells):
+        payoff = table.data + player * table.profiles + self.offsets[cell]
+        best = payoff[kept[0] * stride]
+        for index in range(1, count):
+            best = max(best, payoff[kept[index] * stride])
+        for index in range(count):
+            regret = best - payoff[kept[index] * stride]
+            if tensor == NULL:
+                total += regret
+            else:
+                tensor[cell * count + index] = <floating>(-regret * scale)
+    return total / (cells * count)
+
+
+cdef void fill_rows(Homotopy self, Py_ssize_t player, floating* precision) noexcept nogil:
+    """The linearised equation of each of a player's strategies, less that of the pivot.
+
+    With δp_b = p_by_w δw_b + p_by_t δt, each player's pivot takes δp = −excess − Σ δp_b.
+    """
+    cdef Py_ssize_t size = self.system.size, stride = self.system.stride
+    cdef Py_ssize_t start = self.start[player], pivot = self.pivot[player], row, other, index
+    cdef Py_ssize_t first, column, other_pivot
+    cdef const double* values = self.regrets.values + start
+    cdef double* line = self.system.rows + (start - player) * stride
+    cdef double pivot_ratio = self.r[start + pivot] / self.p[start + pivot]
+    cdef double by_t, side, base, slope, r_by_w
+    cdef const floating* slopes
+    cdef Block block
+    for row in range(self.kept.count[player]):
+        if row == pivot:
+            continue
+        by_t = self.p_by_t[start + row] + self.r[start + pivot]
+        side = values[pivot] + self.r[start + pivot] - values[row] - self.r[start + row]
+        r_by_w = -self.r[start + row] / (self.p[start + row] + self.r[start + row])
+        column = 0
+        for other in range(self.players):
+            first, other_pivot = self.start[other], self.pivot[other]
+            if other == player:
+                side += pivot_ratio * self.excess[player]
+                for index in range(self.kept.count[player]):
+                    if index != pivot:
+                        line[column] = -pivot_ratio * self.p_by_w[first + index]
+                        by_t -= pivot_ratio * self.p_by_t[first + index]
+                        if index == row:
+                            line[column] += r_by_w
+                        column += 1
+                continue
+            block = self.regrets.blocks[player * self.players + other]
+            slopes = <const floating*>block.data
+            index = other_pivot * block.stride
+            base = slopes[index + row] - slopes[index + pivot]
+            side += base * self.excess[other]
+            for index in range(self.kept.count[other]):
+                if index != other_pivot:
+                    slope = slopes[row] - slopes[pivot] - base
+                    line[column] = slope * self.p_by_w[first + index]
+                    by_t += slope * self.p_by_t[first + index]
+                    column += 1
+                slopes += block.stride
+        line[size - 1], line[size], line[size + 1] = by_t, side, 0
+        line += stride

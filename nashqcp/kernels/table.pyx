@@ -1,0 +1,206 @@
+"""A payoff array as the kernels see it, and what a mixed profile earns in it.
+
+A flat profile holds every player's probabilities, one player after another.
+"""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport fabs
+
+cnp.import_array()
+
+
+@cython.final
+cdef class Table:
+    """A view of ``payoffs[player, strategy of player 1, ..., strategy of player n]``."""
+
+    def __init__(self, cnp.ndarray payoffs not None):
+        cdef Py_ssize_t player
+        self.players = cnp.PyArray_NDIM(payoffs) - 1
+        if not (
+            cnp.PyArray_TYPE(payoffs) == cnp.NPY_DOUBLE
+            and cnp.PyArray_ISCARRAY_RO(payoffs)
+            and cnp.PyArray_SIZE(payoffs) > 0
+            and self.players > 0
+            and cnp.PyArray_DIM(payoffs, 0) == self.players
+        ):
+            raise ValueError("expected a contiguous float64 array with one table for each player")
+        self.array = payoffs
+        self.data = <const double*>cnp.PyArray_DATA(payoffs)
+        self.profiles = 1
+        for player in range(self.players - 1, -1, -1):
+            self.count[player] = cnp.PyArray_DIM(payoffs, player + 1)
+            self.stride[player] = self.profiles
+            self.profiles *= self.count[player]
+        for player in range(self.players):
+            self.start[player] = self.strategies
+            self.strategies += self.count[player]
+
+    def __reduce__(self):
+        return Table, (self.array,)
+
+    def bounds(self):
+        """Each player's least and greatest payoff; None if any of theirs is not finite."""
+        cdef Py_ssize_t player, index
+        cdef const double* payoff
+        cdef double low, high
+        cdef bint finite
+        result = []
+        for player in range(self.players):
+            payoff = self.data + player * self.profiles
+            low = high = payoff[0]
+            finite = True
+            for index in range(self.profiles):
+                low, high = min(low, payoff[index]), max(high, payoff[index])
+                finite &= payoff[index] - payoff[index] == 0
+            result.append((low, high) if finite else None)
+        return result
+
+    def payoffs_and_gains(self, profile):
+        """Each player's expected payoff, and the most that they gain by deviating."""
+        cdef Arena arena = Arena.__new__(Arena)
+        cdef double* flat = self.flatten(profile, arena)
+        cdef double* advantage = arena.doubles(2 * self.strategies)
+        cdef double base_value[MAX_PLAYERS]
+        cdef double mean, best
+        cdef Py_ssize_t player, index
+        self.advantages(flat, advantage, advantage + self.strategies, base_value)
+        payoffs, gains = [], []
+        for player in range(self.players):
+            mean = best = 0
+            for index in range(self.start[player], self.start[player] + self.count[player]):
+                mean += flat[index] * advantage[index]
+                best = max(best, advantage[index])
+            payoffs.append(base_value[player] + mean)
+            gains.append(max(0.0, best - mean))
+        return payoffs, gains
+
+    cdef int advantages(
+        self, const double* profile, double* advantage, double* magnitude, double* base_value
+    ) except -1:
+        """How much more each strategy earns than its player's likeliest, which earns base_value.
+
+        Payoffs are subtracted before they are averaged, so that a large common part costs no
+        digits. `magnitude` is the same average of absolute differences: the scale of its error.
+        """
+        cdef Arena arena = Arena.__new__(Arena)
+        cdef Selection support
+        cdef Py_ssize_t player, cell, cells, strategy, stride, base, most = 0
+        cdef const double* payoff
+        cdef const double* own
+        cdef double total, size, difference
+        support.strategy = arena.indices(self.strategies)
+        self.select_support(&support, profile)
+        for player in range(self.players):
+            most = max(most, self.count_against(&support, player))
+        cdef Py_ssize_t* offset = arena.indices(most)
+        cdef double* weight = arena.doubles(most)
+        cdef double* baseline = arena.doubles(most)
+        for player in range(self.players):
+            cells = self.offsets_against(&support, player, offset)
+            weights_against(self, &support, player, profile, weight)
+            payoff, stride = self.data + player * self.profiles, self.stride[player]
+            base = largest_at(profile + self.start[player], self.count[player])
+            total = 0
+            for cell in range(cells):
+                baseline[cell] = payoff[offset[cell] + base * stride]
+                total += weight[cell] * baseline[cell]
+            base_value[player] = total
+            for strategy in range(self.count[player]):
+                total = size = 0
+                own = payoff + strategy * stride
+                for cell in range(cells):
+                    difference = weight[cell] * (own[offset[cell]] - baseline[cell])
+                    total += difference
+                    size += fabs(difference)
+                advantage[self.start[player] + strategy] = total
+                magnitude[self.start[player] + strategy] = size
+        return 0
+
+    cdef int select_all(self, Selection* selection, Arena arena) except -1:
+        cdef Py_ssize_t player, strategy
+        selection.strategy = arena.indices(self.strategies)
+        for player in range(self.players):
+            selection.count[player] = self.count[player]
+            for strategy in range(self.count[player]):
+                selection.strategy[self.start[player] + strategy] = strategy
+        return 0
+
+    cdef void select_support(self, Selection* selection, const double* profile) noexcept nogil:
+        cdef Py_ssize_t player, strategy, start, found
+        for player in range(self.players):
+            start, found = self.start[player], 0
+            for strategy in range(self.count[player]):
+                if profile[start + strategy] != 0:
+                    selection.strategy[start + found] = strategy
+                    found += 1
+            selection.count[player] = found
+
+    cdef Py_ssize_t count_against(
+        self, const Selection* selection, Py_ssize_t player
+    ) noexcept nogil:
+        """The number of selected profiles of the player's opponents."""
+        cdef Py_ssize_t other, cells = 1
+        for other in range(self.players):
+            if other != player:
+                cells *= selection.count[other]
+        return cells
+
+    cdef Py_ssize_t offsets_against(
+        self, const Selection* selection, Py_ssize_t player, Py_ssize_t* offsets
+    ) noexcept nogil:
+        """Where each of those profiles is in a table, the last opponent changing fastest."""
+        cdef Py_ssize_t other, index, cell, shift, cells = 1
+        offsets[0] = 0
+        for other in range(self.players - 1, -1, -1):
+            if other == player:
+                continue
+            for index in range(selection.count[other] - 1, -1, -1):
+                shift = selection.strategy[self.start[other] + index] * self.stride[other]
+                for cell in range(cells):
+                    offsets[index * cells + cell] = offsets[cell] + shift
+            cells *= selection.count[other]
+        return cells
+
+    cdef double* flatten(self, profile, Arena arena) except NULL:
+        cdef double* flat = arena.doubles(self.strategies)
+        cdef Py_ssize_t player, strategy
+        cdef double total
+        if len(profile) != self.players:
+            raise ValueError(f"expected probabilities for {self.players} players")
+        for player in range(self.players):
+            mix, total = profile[player], 0
+            if len(mix) != self.count[player]:
+                raise ValueError(f"expected {self.count[player]} probabilities for a player")
+            for strategy in range(self.count[player]):
+                flat[self.start[player] + strategy] = mix[strategy]
+                total += flat[self.start[player] + strategy]
+            if not total > 0:
+                raise ValueError("a player's probabilities must have a positive sum")
+        return flat
+
+    cdef list split(self, const double* flat):
+        cdef Py_ssize_t player, strategy
+        return [
+            [flat[self.start[player] + strategy] for strategy in range(self.count[player])]
+            for player in range(self.players)
+        ]
+
+
+cdef void weights_against(
+    Table table, const Selection* selection, Py_ssize_t player, const double* profile,
+    double* weights,
+) noexcept nogil:
+    """The probability of each profile that offsets_against lists."""
+    cdef Py_ssize_t other, index, cell, start, cells = 1
+    cdef double probability
+    weights[0] = 1
+    for other in range(table.players - 1, -1, -1):
+        if other == player:
+            continue
+        start = table.start[other]
+        for index in range(selection.count[other] - 1, -1, -1):
+            probability = profile[start + selection.strategy[start + index]]
+            for cell in range(cells):
+                weights[index * cells + cell] = weights[cell] * probability
+        cells *= selection.count[other]

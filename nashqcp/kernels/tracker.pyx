@@ -1,0 +1,200 @@
+"""Follows the central path by arc length, and leaves it as soon as a support can be polished."""
+
+cimport cython
+from libc.math cimport exp, log, pow, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from nashqcp.kernels.crew cimport ALONE, Crew
+from nashqcp.kernels.homotopy cimport Homotopy
+from nashqcp.kernels.polish cimport Polisher
+from nashqcp.kernels.table cimport Table
+from nashqcp.kernels.vector cimport Arena
+
+# Where a path starts. Uneven weights break the bifurcations of symmetric games.
+cdef double FIRST_MU = 0.62
+cdef double WEIGHT_SPREAD = 0.62  # Of the weights' logarithms
+cdef double CAUTIOUS_WEIGHT_SPREAD = 2.5  # After several failures, a quite different path
+cdef int STARTING_CORRECTIONS = 8
+cdef double ON_THE_PATH = 0.05
+
+# Step control. Only the end of the path matters, so it is followed loosely: one Newton step is
+# the usual corrector. A distance is the largest relative change of a p + r, together with t's.
+cdef double FIRST_STEP = 0.5, LONGEST_STEP = 3, SHORTEST_STEP = 1e-7
+cdef double AIMED_DISTANCE = 0.3  # Of the prediction from the path; also what is accepted.
+cdef double REJECTED_DISTANCE = 1.2
+cdef double AIMED_TURN = 0.15  # 1 − cosine between tangents
+cdef double LEAST_COSINE = 0.2  # A flipped determinant makes the cosine negative.
+cdef double LEAST_CONTRACTION = 0.7
+cdef int MOST_CORRECTIONS = 4
+cdef double SHRINK_ON_REJECTION = 0.27
+cdef double CAUTION = 0.2  # Scales the distances and the turn on a cautious path.
+
+# When to guess the support, and when to give up.
+cdef double FIRST_GUESS_AT = 4, GUESS_EVERY = 0.5  # In t
+cdef int MOST_STEPS_BETWEEN_GUESSES = 10
+cdef int QUICK_MENDS = 1, CAUTIOUS_MENDS = 6
+cdef double LEAST_T = -10
+cdef double LAST_T = 25, LAST_CAUTIOUS_T = 75  # Where μ passes the square of the precision
+cdef double WORK_BETWEEN_POLLS = 3e7  # Multiplications: some 10 ms.
+
+
+@cython.final
+cdef class Tracker:
+    cdef Homotopy homotopy
+    cdef Polisher polisher
+    cdef Arena arena
+    cdef object poll
+    cdef Py_ssize_t size
+    cdef double work
+    cdef readonly Py_ssize_t jacobians
+    cdef double* point
+    cdef double* tangent
+    cdef double* bend
+    cdef double* trial
+    cdef double* trial_tangent
+    cdef double* correction
+    cdef double orientation, step
+
+    def __init__(self, Table table not None, bint common_scale, poll, Crew crew=None):
+        self.homotopy = Homotopy(table, common_scale, crew or ALONE)
+        self.polisher = Polisher(table, poll)
+        self.poll = poll
+        self.size = self.homotopy.strategies + 1
+        self.arena = Arena.__new__(Arena)
+        self.point = self.arena.doubles(self.size)
+        self.tangent = self.arena.doubles(self.size)
+        self.bend = self.arena.doubles(self.size)
+        self.trial = self.arena.doubles(self.size)
+        self.trial_tangent = self.arena.doubles(self.size)
+        self.correction = self.arena.doubles(self.size)
+
+    def follow(self, uint64_t seed, Py_ssize_t budget, bint cautious):
+        """A polished profile from the path of this seed, or None after `budget` Jacobians.
+
+        A cautious path is followed in double precision, with shorter steps.
+        """
+        cdef Py_ssize_t last = self.jacobians + budget, steps = 0
+        cdef double guess_at = FIRST_GUESS_AT, t = 0
+        cdef double last_t = LAST_CAUTIOUS_T if cautious else LAST_T
+        self.homotopy.load(not cautious)
+        self.polisher.cautious = cautious
+        if not self.begin(seed, CAUTIOUS_WEIGHT_SPREAD if cautious else WEIGHT_SPREAD):
+            return None
+        while self.jacobians < last and LEAST_T < t < last_t and self.step > SHORTEST_STEP:
+            if not self.advance(CAUTION if cautious else 1):
+                continue
+            t, steps = self.point[self.size - 1], steps + 1
+            if t >= guess_at or (steps >= MOST_STEPS_BETWEEN_GUESSES and t > FIRST_GUESS_AT):
+                guess_at, steps = t + GUESS_EVERY, 0
+                self.homotopy.guess_profile(self.polisher.profile, True)
+                if self.polisher.settle(CAUTIOUS_MENDS if cautious else QUICK_MENDS):
+                    return self.polisher.table.split(self.polisher.profile)
+        return None
+
+    def position(self):
+        """The profile where the path stands now."""
+        cdef Arena arena = Arena()
+        cdef double* profile = arena.doubles(self.polisher.table.strategies)
+        self.homotopy.guess_profile(profile, False)
+        return self.polisher.table.split(profile)
+
+    cdef int begin(self, uint64_t seed, double spread) except -1:
+        """Draw the weights, and find the path where μ is large and p is near them."""
+        cdef Homotopy homotopy = self.homotopy
+        cdef Py_ssize_t player, index, t = self.size - 1, _
+        cdef double total
+        for player in range(homotopy.players):
+            total = 0
+            for index in range(homotopy.start[player], homotopy.start[player + 1]):
+                homotopy.weight[index] = exp(spread * uniform(&seed))
+                total += homotopy.weight[index]
+            for index in range(homotopy.start[player], homotopy.start[player + 1]):
+                homotopy.weight[index] /= total
+                self.point[index] = homotopy.weight[index] - FIRST_MU
+                self.tangent[index] = self.bend[index] = 0
+        self.point[t], self.tangent[t], self.bend[t] = -log(FIRST_MU), 1, 0
+        for _ in range(STARTING_CORRECTIONS):
+            if not self.linearise(self.point):
+                return False
+            for index in range(self.size):
+                self.point[index] += self.correction[index]
+            if length(self.correction, self.size) < ON_THE_PATH:
+                break
+        self.orientation = 1 if self.trial_tangent[t] > 0 else -1
+        for index in range(self.size):
+            self.tangent[index] = self.orientation * self.trial_tangent[index]
+        self.step = FIRST_STEP
+        return True
+
+    cdef int linearise(self, const double* point) except -1:
+        cdef bint regular
+        self.jacobians += 1
+        self.work += self.homotopy.regrets.entries + pow(self.size, 3) / 3 + 2000
+        if self.work > WORK_BETWEEN_POLLS:
+            self.work = 0
+            self.poll()
+        with nogil:
+            regular = self.homotopy.linearise(
+                point, self.tangent, self.correction, self.trial_tangent
+            )
+        return regular
+
+    cdef int advance(self, double care) except -1:
+        """Predict along a parabola and correct. Either way, choose the next step's length."""
+        cdef Py_ssize_t index, iteration
+        cdef double step = self.step, allowed = REJECTED_DISTANCE * care
+        cdef double distance, missed_by = 0, cosine = 0, growth
+        for index in range(self.size):
+            self.trial[index] = self.point[index] + step * (
+                self.tangent[index] + 0.5 * step * self.bend[index]
+            )
+        self.step = step * SHRINK_ON_REJECTION
+        for iteration in range(MOST_CORRECTIONS):
+            if not self.linearise(self.trial):
+                return False
+            distance, cosine = self.correction_distance(), 0
+            for index in range(self.size):
+                cosine += self.orientation * self.trial_tangent[index] * self.tangent[index]
+                self.trial[index] += self.correction[index]
+            if not (cosine > LEAST_COSINE and distance < allowed):
+                return False
+            missed_by, allowed = max(missed_by, distance), LEAST_CONTRACTION * distance
+            if distance < AIMED_DISTANCE * care:
+                break
+        else:
+            return False
+        for index in range(self.size):
+            self.trial_tangent[index] *= self.orientation
+            self.bend[index] = (self.trial_tangent[index] - self.tangent[index]) / step
+        memcpy(self.point, self.trial, self.size * sizeof(double))
+        memcpy(self.tangent, self.trial_tangent, self.size * sizeof(double))
+        # Both errors grow with the square of the step.
+        growth = sqrt(care / max(missed_by / AIMED_DISTANCE, (1 - cosine) / AIMED_TURN, 1e-12))
+        self.step = min(step * min(2.0, max(0.5, growth)), LONGEST_STEP)
+        return True
+
+    cdef double correction_distance(self) noexcept:
+        cdef Py_ssize_t index
+        cdef double change, largest = 0
+        for index in range(self.size - 1):
+            change = self.correction[index] / (self.homotopy.p[index] + self.homotopy.r[index])
+            largest = max(largest, change * change)
+        return sqrt(largest + self.correction[self.size - 1] ** 2)
+
+
+cdef double length(const double* vector, Py_ssize_t size) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t index
+    for index in range(size):
+        total += vector[index] * vector[index]
+    return sqrt(total)
+
+
+cdef double uniform(uint64_t* state) noexcept nogil:
+    """The next number in [0, 1) from the SplitMix64 generator."""
+    state[0] += 0x9E3779B97F4A7C15ULL
+    cdef uint64_t bits = state[0]
+    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
+    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
+    return ((bits ^ (bits >> 31)) >> 11) / 9007199254740992.0

@@ -1,0 +1,50 @@
+"""Compile the kernels. Everything else about the package is in pyproject.toml."""
+
+import os
+import sys
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNELS = Path("nashqcp/kernels")
+SANITIZE = os.environ.get("NASHQCP_SANITIZE") == "1"
+
+# No -ffast-math and no -march: proofs rely on IEEE rounding, and wheels must run anywhere.
+if sys.platform == "win32":
+    compile_flags, link_flags = ["/O2", "/fp:precise"], []
+elif SANITIZE:
+    link_flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    compile_flags = ["-O1", "-g", *link_flags]
+else:
+    compile_flags, link_flags = ["-O3", "-g0", "-fno-math-errno"], []
+
+extensions = [
+    Extension(
+        f"nashqcp.kernels.{source.stem}",
+        [source.as_posix()],
+        include_dirs=[KERNELS.as_posix(), numpy.get_include()],
+        depends=[header.as_posix() for header in KERNELS.glob("*.h")],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
+        extra_compile_args=compile_flags,
+        extra_link_args=link_flags,
+    )
+    for source in sorted(KERNELS.glob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "initializedcheck": SANITIZE,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
