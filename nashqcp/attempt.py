@@ -1,0 +1,94 @@
+"""One game being solved: the deadline, the judge of what methods propose, and the record."""
+
+import sys
+import time
+from dataclasses import dataclass
+
+from nashqcp.game import Game, Profile
+from nashqcp.options import Options, available_cores
+from nashqcp.regret import measure
+from nashqcp.result import Equilibrium, Result
+
+
+class OutOfTime(Exception):
+    """The time limit has passed."""
+
+
+class GaveUp(Exception):
+    """A method cannot go on; the message says why."""
+
+
+class BeyondPrecision(GaveUp):
+    """No method would do better: the tolerance asks for more digits than a double has."""
+
+
+@dataclass
+class Progress:
+    """What a display on another thread may show of a solve."""
+
+    stage: str = "reading"
+    detail: str = ""
+    epsilon: float | None = None
+
+
+class Attempt:
+    def __init__(self, game: Game, options: Options, progress: Progress | None = None) -> None:
+        self.started = time.perf_counter()
+        self.deadline = self.started + options.time_limit
+        self.game, self.options = game, options
+        self.progress = progress or Progress()
+        self.closest: Equilibrium | None = None
+        self.result = Result(
+            source=game.source,
+            title=game.title,
+            players=list(game.players),
+            strategies=[list(names) for names in game.strategies],
+            digest=game.digest,
+            question=options.question,
+        )
+
+    @property
+    def threads(self) -> int:
+        return self.options.threads or available_cores()
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.perf_counter())
+
+    def poll(self) -> None:
+        """Kernels call this often; being Python, it is also where Ctrl-C reaches them."""
+        if time.perf_counter() > self.deadline:
+            raise OutOfTime
+
+    def enter(self, method: str) -> None:
+        self.result.method = self.progress.stage = method
+        self.result.solver = self.result.formulation = None
+        self.progress.detail = ""
+        self.log(f"stage {method}")
+
+    def log(self, message: str) -> None:
+        if self.options.verbose:
+            print(f"[{time.perf_counter() - self.started:9.4f} s] {message}", file=sys.stderr)
+
+    def note(self, sentence: str) -> None:
+        """Tell the user, in the record, of something that they did not ask for."""
+        if sentence not in self.result.notes:
+            self.result.notes.append(sentence)
+            self.log(sentence)
+
+    def judge(self, profile: Profile) -> Equilibrium | None:
+        """The one place where a profile becomes an equilibrium: if its regret is small enough."""
+        candidate = measure(self.game, profile)
+        if self.closest is None or candidate.relative_epsilon < self.closest.relative_epsilon:
+            self.closest = candidate
+            self.progress.epsilon = candidate.epsilon
+        return candidate if candidate.relative_epsilon <= self.options.tolerance else None
+
+    def accept_polished(self, profile: Profile) -> Equilibrium:
+        """For a profile at rounding error, which no other method could improve on."""
+        if equilibrium := self.judge(profile):
+            return equilibrium
+        raise BeyondPrecision(
+            f"the tolerance {self.options.tolerance:g} is below the rounding error of this"
+            " game's equilibrium; raise --tolerance"
+        )

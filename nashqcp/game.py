@@ -1,0 +1,194 @@
+"""A finite game in strategic form."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nashqcp.errors import InputError, reason
+from nashqcp.kernels.table import Table
+from nashqcp.labels import distinct
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+    from nashqcp.rational import Fractions
+
+    Floats = NDArray[np.float64]
+
+Profile = list[list[float]]
+"""Each player's probabilities."""
+Support = tuple[tuple[int, ...], ...]
+"""Some strategies of each player, by position."""
+
+MAX_PLAYERS = 62  # NumPy has 64 axes, and the readers need two more than there are players.
+# Payoffs this many times larger than their range lose digits that matter when they are rounded.
+_LARGEST_OFFSET = 1e4
+# Beyond these magnitudes, squares of payoffs overflow or vanish.
+_TINY, _HUGE = 1e-100, 1e100
+
+
+class Game:
+    """Payoffs and names.
+
+    `payoffs[i, s1, ..., sn]` is the double nearest to player i's payoff. Where that is not the
+    payoff itself, `numerals` returns an array of the same shape with the numbers as they were
+    given (text, integers or fractions); it is called only if an exact value is needed.
+
+    Methods compute on `working`, where player i's payoff is
+    `offsets[i] + scales[i] * working[i]`, each entry rounded once. It is `payoffs` itself
+    unless a player's payoffs are badly scaled.
+    """
+
+    def __init__(
+        self,
+        payoffs: Floats,
+        *,
+        players: Sequence[str] | None = None,
+        strategies: Sequence[Sequence[str]] | None = None,
+        title: str = "",
+        numerals: Callable[[], NDArray[Any]] | None = None,
+    ) -> None:
+        self.payoffs = np.ascontiguousarray(payoffs, dtype=np.float64).view()
+        self.payoffs.flags.writeable = False
+        self.shape: tuple[int, ...] = self.payoffs.shape[1:]
+        self.title = title
+        self.source: str | None = None
+        self.digest: str | None = None
+        self._numerals = numerals
+        _check_shape(self.payoffs.shape, players, strategies)
+        self.players = distinct(players or [""] * len(self.shape), "Player")
+        self.strategies = tuple(map(distinct, strategies or [[""] * m for m in self.shape]))
+        self._condition()
+
+    @classmethod
+    def from_arrays(
+        cls,
+        *arrays: ArrayLike,
+        players: Sequence[str] | None = None,
+        strategies: Sequence[Sequence[str]] | None = None,
+        title: str = "",
+    ) -> Game:
+        """A game from one array for each player, each with an axis for every player.
+
+        Entries may be floats, integers, Fractions, Decimals or text such as "1/3".
+
+        >>> Game.from_arrays([[1, -1], [-1, 1]], [[-1, 1], [1, -1]]).shape
+        (2, 2)
+        """
+        try:
+            tables = [np.asarray(array) for array in arrays]
+        except ValueError:
+            raise InputError("a payoff array has rows of different lengths") from None
+        if len({table.shape for table in tables}) != 1:
+            shapes = ", ".join(str(table.shape) for table in tables) or "none"
+            raise InputError(f"every player needs an array of the same shape, not {shapes}")
+        payoffs, numerals = _doubles(tables)
+        return cls(payoffs, players=players, strategies=strategies, title=title, numerals=numerals)
+
+    def renamed(
+        self, *, title: str, players: Sequence[str], strategies: Sequence[Sequence[str]]
+    ) -> Game:
+        return Game(
+            self.payoffs,
+            title=title,
+            players=players,
+            strategies=strategies,
+            numerals=self._numerals,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Game {'x'.join(map(str, self.shape))} {self.source or self.title!r}>"
+
+    @cached_property
+    def numerals(self) -> NDArray[Any]:
+        """The payoffs as they were given."""
+        return self._numerals() if self._numerals else self.payoffs
+
+    def exact(self, player: int, selection: Sequence[Sequence[int]] | None = None) -> Fractions:
+        """A player's exact payoffs, at the selected strategies of each player or at all."""
+        from nashqcp.rational import to_fractions
+
+        numerals = self.numerals[player]
+        return to_fractions(numerals if selection is None else numerals[np.ix_(*selection)])
+
+    def _condition(self) -> None:
+        self.working: Floats = self.payoffs
+        self.table = Table(self.working)
+        self.offsets = [0.0] * len(self.shape)
+        self.scales = [1.0] * len(self.shape)
+        self.ranges: list[float] = []
+        """Each player's payoff range, in working units."""
+        for player, bounds in enumerate(self.table.bounds()):
+            if bounds is None:
+                raise InputError(f"{self.players[player]} has a payoff that is NaN or infinite")
+            low, high = bounds
+            magnitude = max(-low, high)
+            crowded = magnitude > _LARGEST_OFFSET * (high - low)
+            if crowded or (magnitude and not _TINY < magnitude < _HUGE):
+                low, high = self._rescale(player, low if crowded else 0.0, magnitude)
+            self.ranges.append(high - low)
+        if self.working is not self.payoffs:
+            self.working.flags.writeable = False
+            self.table = Table(self.working)
+
+    def _rescale(self, player: int, offset: float, magnitude: float) -> tuple[float, float]:
+        from fractions import Fraction
+
+        scale = 1.0 if _TINY < magnitude < _HUGE else 2.0 ** (math.frexp(magnitude)[1] - 1)
+        if self.working is self.payoffs:
+            self.working = self.payoffs.copy()
+        if self._numerals:
+            self.working[player] = (self.exact(player) - Fraction(offset)) / Fraction(scale)
+        else:
+            self.working[player] = (self.payoffs[player] - offset) / scale
+        self.offsets[player], self.scales[player] = offset, scale
+        return float(self.working[player].min()), float(self.working[player].max())
+
+
+def _check_shape(
+    shape: tuple[int, ...],
+    players: Sequence[str] | None,
+    strategies: Sequence[Sequence[str]] | None,
+) -> None:
+    if len(shape) < 2 or shape[0] != len(shape) - 1:
+        raise InputError(
+            f"payoffs of shape {shape} are not one table for each player with one axis for each"
+            " player, as in (3, 2, 4, 5)"
+        )
+    if 0 in shape:
+        raise InputError("a player has no strategies")
+    if shape[0] > MAX_PLAYERS:
+        raise InputError(f"a game can have at most {MAX_PLAYERS} players")
+    if players is not None and len(players) != shape[0]:
+        raise InputError(f"there are {len(players)} names for {shape[0]} players")
+    if strategies is not None and tuple(map(len, strategies)) != shape[1:]:
+        raise InputError(f"the strategy names do not fit the strategy counts {shape[1:]}")
+
+
+def _doubles(tables: list[NDArray[Any]]) -> tuple[Floats, Callable[[], NDArray[Any]] | None]:
+    """The nearest doubles, and the numbers themselves where the two may differ."""
+    if all(_fits_doubles(table) for table in tables):
+        return np.array(tables, dtype=np.float64), None
+    from nashqcp.rational import to_fractions
+
+    try:
+        exact = to_fractions(np.array([table.astype(object) for table in tables], dtype=object))
+        payoffs = exact.astype(np.float64)
+    except (ArithmeticError, AttributeError, TypeError, ValueError) as error:
+        raise InputError(
+            f"a payoff is not a finite real number in a double's range ({reason(error)})"
+        ) from None
+    if np.any((payoffs == 0) & (exact != 0)):
+        raise InputError("a payoff is too near zero for a double")
+    return payoffs, partial(np.asarray, exact)
+
+
+def _fits_doubles(table: NDArray[Any]) -> bool:
+    if table.dtype.kind in "iu":
+        return bool(table.min(initial=0) >= -(2**53) and table.max(initial=0) <= 2**53)
+    return table.dtype.kind in "fb" and table.dtype.itemsize <= 8

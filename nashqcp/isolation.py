@@ -1,0 +1,173 @@
+"""Run a function in a process that can be killed.
+
+Solvers overrun their time limits, print to standard output, hang and crash. In a child they can
+do none of that to the caller. The child is a fresh interpreter, started without `fork` or
+`multiprocessing`, so it works from any thread, from a daemon process, and on any platform.
+"""
+
+import json
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any, TypeVar, cast
+
+T = TypeVar("T")
+Emit = Callable[[Any], None]
+
+BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+_BOOT = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]);"
+    "from nashqcp.isolation import serve; serve(int(sys.argv[2]))"
+)
+_ITEM, _RETURNED, _RAISED = range(3)
+_per_thread = threading.local()
+
+
+class Overran(Exception):
+    """The child was killed because its time was up."""
+
+
+class Crashed(Exception):
+    """The child ended by itself, or someone else killed it; the message says how."""
+
+
+class Child:
+    """A process that runs one call at a time, and stays for the next."""
+
+    def __init__(self) -> None:
+        self.surroundings = _surroundings()
+        self._process = subprocess.Popen(
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                _BOOT,
+                json.dumps([*map(str, sys.path)]),
+                str(os.getpid()),
+            ],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | dict.fromkeys(BLAS_THREADS, "1"),
+            start_new_session=True,  # Ctrl-C goes to the parent alone, which then kills it.
+        )
+        self._end = weakref.finalize(self, _end, self._process, os.getpid())
+        self._deadline = math.inf
+        self._overran = False
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def kill(self) -> None:
+        """Safe from any thread; a call in progress then raises Crashed."""
+        self._process.kill()
+
+    def close(self) -> None:
+        self._end()
+
+    def allow(self, seconds: float) -> None:
+        """Move the deadline of a call that was started with one."""
+        self._deadline = time.monotonic() + seconds
+
+    def call(
+        self,
+        function: Callable[..., T],
+        *arguments: Any,
+        on_item: Emit = lambda _: None,
+        seconds: float = math.inf,
+    ) -> T:
+        """Return `function(emit, *arguments)`; what it emits goes to `on_item` as it comes."""
+        finished = threading.Event()
+        self.allow(seconds)
+        if seconds < math.inf:
+            threading.Thread(target=self._watch, args=(finished,), daemon=True).start()
+        try:
+            kind, content = self._exchange((function, arguments))
+            while kind == _ITEM:
+                on_item(content)
+                kind, content = self._exchange(None)
+        except BaseException:
+            self.close()
+            raise
+        finally:
+            finished.set()
+        if kind == _RAISED:
+            raise content
+        return cast(T, content)
+
+    def _exchange(self, request: object) -> Any:
+        try:
+            if request:
+                _send(cast(IO[bytes], self._process.stdin), request)
+            return pickle.load(cast(IO[bytes], self._process.stdout))
+        except (EOFError, OSError, pickle.UnpicklingError):
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)
+            raise Overran if self._overran else Crashed(_ending(self._process.returncode)) from None
+
+    def _watch(self, finished: threading.Event) -> None:
+        while not finished.wait(min(1.0, self._deadline - time.monotonic())):
+            if time.monotonic() >= self._deadline:
+                self._overran = True
+                self.kill()
+                return
+
+
+def helper() -> Child:
+    """This thread's child, kept so that a solver is imported once for many games."""
+    child: Child | None = getattr(_per_thread, "child", None)
+    if child is None or child.surroundings != _surroundings() or not child.alive:
+        child = _per_thread.child = Child()
+    return child
+
+
+def serve(parent: int) -> None:
+    """The child's main loop."""
+    from nashqcp.kernels.lifeline import exit_with
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with, args=(parent,), daemon=True).start()
+    requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # Whatever a library prints is not a result.
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            function, arguments = pickle.load(requests)
+            try:
+                reply = _RETURNED, function(lambda item: _send(replies, (_ITEM, item)), *arguments)
+            except Exception as error:
+                reply = _RAISED, error
+            _send(replies, reply)
+    os._exit(0)
+
+
+def _send(stream: IO[bytes], message: object) -> None:
+    stream.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+    stream.flush()
+
+
+def _surroundings() -> tuple[object, ...]:
+    """What a child inherits once: after a change, such as a new licence file, it is replaced."""
+    return os.getpid(), os.getcwd(), dict(os.environ)
+
+
+def _end(process: "subprocess.Popen[bytes]", owner: int) -> None:
+    if os.getpid() == owner:
+        process.kill()
+        with suppress(OSError), process:
+            pass
+
+
+def _ending(status: int | None) -> str:
+    if status is not None and status < 0:
+        with suppress(ValueError):
+            return f"was ended by {signal.Signals(-status).name}"
+    return f"ended with status {status}"

@@ -1,0 +1,53 @@
+"""Users' names for things: told apart, and kept as plain text wherever they are written."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+# Control characters, line separators, direction overrides and undecodable bytes of file names.
+_UNPRINTABLE = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
+_FORMULA = r"'*(?:[\t\r\n]|\s*[=+\-@])"
+_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+
+
+def distinct(labels: Sequence[str], prefix: str = "") -> tuple[str, ...]:
+    """Give empty labels their position, and number repeated ones as Gambit does: a_1, a_2."""
+    named = [label if label.strip() else f"{prefix}{at}" for at, label in enumerate(labels, 1)]
+    if len(taken := set(named)) == len(named):
+        return tuple(named)
+    uses, suffix = Counter(named), Counter[str]()
+    for at, label in enumerate(named):
+        if uses[label] > 1:
+            while named[at] in taken:
+                suffix[label] += 1
+                named[at] = f"{label}_{suffix[label]}"
+            taken.add(named[at])
+    return tuple(named)
+
+
+def printable(text: str) -> str:
+    """Spell out what a terminal would act on instead of showing."""
+    if text.isprintable():
+        return text
+    return re.sub(_UNPRINTABLE, lambda match: ascii(match[0])[1:-1], text)
+
+
+def excerpt(text: str | bytes, length: int = 40) -> str:
+    """A short quotation of a user's text, for a message."""
+    if isinstance(text, bytes):
+        text = text[: 4 * length + 4].decode(errors="replace")
+    return f"'{printable(text[:length])}{'...' if len(text) > length else ''}'"
+
+
+def to_cell(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if re.match(_FORMULA, text) and not re.fullmatch(_NUMBER, text) else text
+
+
+def from_cell(cell: str) -> str:
+    """The inverse of `to_cell`."""
+    return cell[1:] if cell[:1] == "'" and to_cell(cell[1:]) == cell else cell
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,43 @@
+"""Payoffs as exact fractions, from whatever form they were given in."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Fractions = NDArray[Any]
+"""An array of dtype object that holds Fractions."""
+
+
+def to_fraction(number: Any) -> Fraction:
+    """Text means the decimal or fraction that it spells; a float means its binary value."""
+    if isinstance(number, bytes):
+        number = number.decode()
+    if isinstance(number, str):
+        # Through Decimal, which has no limit on the number of digits.
+        top, slash, bottom = number.partition("/")
+        return (
+            Fraction(Decimal(top)) / Fraction(Decimal(bottom)) if slash else Fraction(Decimal(top))
+        )
+    if isinstance(number, np.integer | np.bool_):
+        return Fraction(int(number))
+    return Fraction(*number.as_integer_ratio())
+
+
+def to_fractions(numbers: NDArray[Any]) -> Fractions:
+    flat = numbers.ravel().tolist()
+    known = {number: to_fraction(number) for number in set(flat)}
+    return np.array([known[number] for number in flat], dtype=object).reshape(numbers.shape)
+
+
+def fraction_text(number: Fraction) -> str:
+    top, bottom = Decimal(number.numerator), Decimal(number.denominator)
+    return f"{top:f}" if bottom == 1 else f"{top:f}/{bottom:f}"
+
+
+def float_above(number: Fraction) -> float:
+    """The least double that is not below the number."""
+    nearest = float(number)
+    return nearest if nearest >= number else float(np.nextafter(nearest, np.inf))

@@ -1,0 +1,46 @@
+"""The check: how far a profile is from equilibrium, on the game's own payoffs."""
+
+import math
+import sys
+
+from nashqcp.game import Game, Profile
+from nashqcp.result import Equilibrium
+
+_LARGEST = sys.float_info.max
+
+
+def measure(game: Game, profile: Profile) -> Equilibrium:
+    """Recompute payoffs and regret from the probabilities that will be printed."""
+    if game.working is not game.payoffs:
+        profile = [_summing_exactly(mix) for mix in profile]
+    payoffs, gains = game.table.payoffs_and_gains(profile)
+    epsilon = relative = 0.0
+    for player, gain in enumerate(gains):
+        if gain:
+            epsilon = max(epsilon, gain * game.scales[player])
+            relative = max(relative, gain / game.ranges[player])
+    if game.working is not game.payoffs:
+        units = zip(game.offsets, game.scales, payoffs, strict=True)
+        payoffs = [finite(offset + scale * payoff) for offset, scale, payoff in units]
+    return Equilibrium(profile, payoffs, min(epsilon, _LARGEST), relative)
+
+
+def as_profile(weights: Profile) -> Profile | None:
+    """Clip a solver's slightly negative probabilities and rescale; None if there is no sense."""
+    clipped = [[weight if weight > 0 else 0.0 for weight in mix] for mix in weights]
+    totals = [math.fsum(mix) for mix in clipped]
+    if not all(0 < total < math.inf for total in totals):
+        return None
+    return [[weight / total for weight in mix] for mix, total in zip(clipped, totals, strict=True)]
+
+
+def finite(number: float) -> float:
+    """Strict JSON has no infinity, so what overflows is written as the largest double."""
+    return max(-_LARGEST, min(number, _LARGEST))
+
+
+def _summing_exactly(mix: list[float]) -> list[float]:
+    """With payoffs near 1e12, a sum that misses 1 by a rounding error would show as regret."""
+    units = [round(probability * 2**53) for probability in mix]
+    units[units.index(max(units))] += 2**53 - sum(units)
+    return [unit / 2**53 for unit in units]

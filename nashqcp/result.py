@@ -1,0 +1,101 @@
+"""What solving a game returns, and the record that is written of it."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+SCHEMA = 1
+
+Status = Literal["solved", "time_limit", "failed", "error"]
+
+
+@dataclass(slots=True)
+class Equilibrium:
+    """A profile with its recomputed payoffs and regret, and whatever is proved about it."""
+
+    probabilities: list[list[float]]
+    payoffs: list[float]
+    epsilon: float
+    relative_epsilon: float
+    certified: bool | None = None
+    radius: float | None = None
+    exact: list[list[str]] | None = None
+    isolated: bool | None = None
+    index: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        record: dict[str, Any] = {
+            "probabilities": self.probabilities,
+            "payoffs": self.payoffs,
+            "epsilon": self.epsilon,
+            "relative_epsilon": self.relative_epsilon,
+            "certified": self.certified,
+        }
+        return record | _present(self, ("radius", "exact", "isolated", "index"))
+
+
+@dataclass(slots=True)
+class Objective:
+    """No equilibrium is better than `bound`; `optimal` if that is within `tolerance` of `value`."""
+
+    name: str
+    value: float | None
+    bound: float
+    optimal: bool
+    tolerance: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__slots__}
+
+
+@dataclass(slots=True)
+class Result:
+    """The outcome for one game. docs/record.md explains each field."""
+
+    source: str | None = None
+    title: str | None = None
+    players: list[str] = field(default_factory=list)
+    strategies: list[list[str]] = field(default_factory=list)
+    status: Status = "solved"
+    error: str | None = None
+    complete: bool | None = None
+    equilibria: list[Equilibrium] = field(default_factory=list)
+    best_found: Equilibrium | None = None
+    method: str | None = None
+    solver: str | None = None
+    formulation: str | None = None
+    seconds: float = 0.0
+    notes: list[str] = field(default_factory=list)
+    digest: str | None = None
+    question: str | None = None
+    objective: Objective | None = None
+    enumerated: Literal["equilibria", "extreme_equilibria"] | None = None
+    convex_sets: list[list[int]] | None = None
+    open_supports: list[list[list[int]]] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        record: dict[str, Any] = {
+            "schema": SCHEMA,
+            "source": self.source,
+            "title": self.title,
+            "players": self.players,
+            "strategies": self.strategies,
+            "status": self.status,
+            "error": self.error,
+            "complete": self.complete,
+            "equilibria": [equilibrium.to_dict() for equilibrium in self.equilibria],
+            "best_found": self.best_found and self.best_found.to_dict(),
+            "method": self.method,
+            "solver": self.solver,
+            "formulation": self.formulation,
+            "seconds": self.seconds,
+            "notes": self.notes,
+            "digest": self.digest,
+            "question": self.question,
+        }
+        if self.objective:
+            record["objective"] = self.objective.to_dict()
+        return record | _present(self, ("enumerated", "convex_sets", "open_supports"))
+
+
+def _present(owner: object, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(owner, name)) is not None}

@@ -1,0 +1,1 @@
+"""Methods that propose equilibria without a solver: thin Python over the kernels."""
