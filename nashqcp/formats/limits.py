@@ -1,0 +1,45 @@
+"""How much a file may ask for. Each limit is checked before the memory is spent."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from nashqcp.errors import InputError
+from nashqcp.game import MAX_PLAYERS
+
+# Expanding a tree or an action graph costs about this many times more than reading a payoff.
+EXPANSION_COST = 25
+
+_BYTES_PER_PAYOFF = 40
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_payoffs: int = 50_000_000
+    max_bytes: int = 256 * 2**20
+    """Of decompressed data, or of a pipe."""
+    max_digits: int = 1000
+
+    @property
+    def max_file_bytes(self) -> int:
+        return max(self.max_bytes, _BYTES_PER_PAYOFF * self.max_payoffs)
+
+    def payoffs_in(self, shape: Sequence[int], line: int | None = None, cost: int = 1) -> int:
+        """The number of payoffs of a game with these strategy counts, if it is allowed."""
+        if not shape:
+            raise InputError("the game has no players", line)
+        if min(shape) < 1:
+            raise InputError("a player has no strategies", line)
+        allowed = self.max_payoffs // cost
+        magnitude = math.log10(len(shape)) + sum(map(math.log10, shape))
+        payoffs = len(shape) * math.prod(shape) if magnitude < 30 else None
+        if payoffs is None or payoffs > allowed:
+            size = f"about 10^{magnitude:.0f}" if payoffs is None else f"{payoffs:,}"
+            raise InputError(
+                f"the strategic form has {size} payoffs, over the limit of {allowed:,}"
+                " (raise it with --max-payoffs)",
+                line,
+            )
+        if len(shape) > MAX_PLAYERS:
+            raise InputError(f"a game can have at most {MAX_PLAYERS} players", line)
+        return payoffs

@@ -1,0 +1,13 @@
+from nashqcp.game import Floats
+
+class Fault(Exception): ...
+
+def scan(
+    text: bytes,
+    start: int,
+    end: int,
+    separators: bytes,
+    pattern: bytes,
+    capacity: int,
+    longest: int,
+) -> tuple[Floats, int]: ...
