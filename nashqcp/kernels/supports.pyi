@@ -1,0 +1,25 @@
+from collections.abc import Callable, Sequence
+
+from nashqcp.game import Floats, Profile, Support
+from nashqcp.kernels.table import Table
+
+class SupportSearch:
+    def __init__(
+        self,
+        table: Table,
+        kept: Sequence[Sequence[int]],
+        exact_ties: bool,
+        poll: Callable[[], None],
+    ) -> None: ...
+    @property
+    def cells(self) -> int: ...
+    def require(self, goals: Floats, floor: float, error: float) -> None: ...
+    def search(
+        self,
+        sizes: Sequence[int],
+        first: Sequence[int],
+        findings: list[tuple[Support, list[tuple[Profile, float]], bool]],
+    ) -> None: ...
+    def probe(
+        self, support: Support, splits: int
+    ) -> tuple[Support, list[tuple[Profile, float]], bool] | None: ...
