@@ -18,6 +18,7 @@ FORMULATIONS = ("auto", "paper", "compact", "penalty")
 OBJECTIVES = ("welfare", "min-welfare", "egalitarian")
 MODEL_SUFFIXES = (".lp", ".mps")
 PAPER_TOLERANCE = 1e-3
+SCIP_FEASIBILITY_TOLS = (1e-9, 1e-3)
 
 _MIQCP_KEYWORDS = (
     "solver",

@@ -1,0 +1,45 @@
+"""A mixed-integer quadratic program as plain data, for any solver to load."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+
+class Sum(NamedTuple):
+    """Terms (coefficient, variable) and (coefficient, variable, variable)."""
+
+    linear: Sequence[tuple[float, int]] = ()
+    quadratic: Sequence[tuple[float, int, int]] = ()
+
+
+class Constraint(NamedTuple):
+    name: str
+    left: Sum
+    sense: Literal["=", "<"]
+    right: float
+
+
+@dataclass
+class Program:
+    """Every variable lies in [0, 1]. Names are made of positions, never of a user's labels."""
+
+    names: list[str] = field(default_factory=list)
+    binaries: set[int] = field(default_factory=set)
+    constraints: list[Constraint] = field(default_factory=list)
+    minimize: Sum | None = None
+    stops_near_zero: bool = False
+    """Whether any point will do whose objective is within the feasibility tolerance of 0."""
+    probabilities: list[list[int]] = field(default_factory=list)
+    """The variable of each strategy of each player."""
+
+    def variable(self, name: str, *, binary: bool = False) -> int:
+        if binary:
+            self.binaries.add(len(self.names))
+        self.names.append(name)
+        return len(self.names) - 1
+
+    def equal(self, name: str, left: Sum, right: float = 0) -> None:
+        self.constraints.append(Constraint(name, left, "=", right))
+
+    def at_most(self, name: str, left: Sum, right: float = 0) -> None:
+        self.constraints.append(Constraint(name, left, "<", right))

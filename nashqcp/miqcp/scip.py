@@ -1,0 +1,112 @@
+"""SCIP, through PySCIPOpt."""
+
+from typing import Any
+
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMEMPHASIS, Expr, Model
+from pyscipopt.scip import Term
+
+from nashqcp.errors import UsageError
+from nashqcp.game import Profile
+from nashqcp.labels import excerpt
+from nashqcp.miqcp.backend import Ending, Glimpses, Outcome, Settings
+from nashqcp.miqcp.program import Program, Sum
+from nashqcp.options import SCIP_FEASIBILITY_TOLS
+
+# An equilibrium always exists, so "infeasible" is a numerical failure. Any other status is a
+# limit that the user set.
+_ENDINGS: dict[str, Ending] = {
+    "optimal": "finished",
+    "gaplimit": "finished",
+    "primallimit": "finished",
+    "timelimit": "time_limit",
+    "infeasible": "numerical",
+    "inforunbd": "numerical",
+    "unbounded": "numerical",
+    "unknown": "numerical",
+}
+_TRUTH = {"1": True, "true": True, "0": False, "false": False}
+
+
+def check(name: str, value: str) -> None:
+    model = Model()
+    if name not in model.getParams():
+        raise UsageError(f"SCIP has no parameter {excerpt(name)}")
+    try:
+        _set(model, name, value)
+    except (KeyError, OverflowError, TypeError, ValueError):
+        raise UsageError(f"SCIP's {name} does not take the value {excerpt(value)}") from None
+
+
+def load(program: Program, settings: Settings) -> Any:
+    model = Model("nash")
+    _configure(model, program, settings)
+    model.data = variables = [
+        model.addVar(name, "B" if at in program.binaries else "C", ub=1)
+        for at, name in enumerate(program.names)
+    ]
+    for name, left, sense, right in program.constraints:
+        terms = _expression(left, variables)
+        model.addCons(terms == right if sense == "=" else terms <= right, name)
+    if program.minimize:
+        objective = _expression(program.minimize, variables)
+        if program.minimize.quadratic:  # SCIP's objective must be linear.
+            terms, objective = objective, model.addVar("objective")
+            model.addCons(terms <= objective, "penalty")
+        model.setObjective(objective, "minimize")
+    return model
+
+
+def write(model: Any, path: str) -> None:
+    model.writeProblem(path, verbose=False)
+
+
+def run(model: Any, program: Program, settings: Settings, glimpses: Glimpses) -> Outcome:
+    def profile(solution: Any) -> Profile:
+        return [
+            [model.getSolVal(solution, model.data[at]) for at in own]
+            for own in program.probabilities
+        ]
+
+    def watch(_: Any, event: Any) -> None:
+        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+            glimpses.emit(profile(model.getBestSol()))
+        elif glimpses.due():
+            glimpses.emit(profile(None))
+
+    model.attachEventHandlerCallback(watch, [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.LPSOLVED])
+    # The limit's range ends at 1e20, which is also its default.
+    model.setParam("limits/time", min(model.getParam("limits/time"), settings.seconds_left))
+    try:
+        model.optimizeNogil()  # So that this process can still notice that its parent is gone.
+        status = model.getStatus()
+        point = profile(model.getBestSol()) if model.getNSols() else None
+        return Outcome(_ENDINGS.get(status, "stopped"), status, point, model.getDualbound())
+    finally:
+        model.free()
+
+
+def _configure(model: Any, program: Program, settings: Settings) -> None:
+    model.hideOutput(not settings.verbose)
+    if settings.numeric_focus:
+        model.setEmphasis(SCIP_PARAMEMPHASIS.NUMERICS, quiet=True)
+    low, high = SCIP_FEASIBILITY_TOLS
+    model.setParam("numerics/feastol", min(max(settings.feasibility_tol, low), high))
+    model.setParam("randomization/randomseedshift", settings.seed % 2**31)
+    model.setParam("lp/threads", min(settings.threads, 64))
+    model.setParam("misc/catchctrlc", False)
+    if program.stops_near_zero:
+        model.setParam("limits/primal", settings.feasibility_tol)
+    elif program.minimize:
+        model.setParam("limits/absgap", settings.feasibility_tol / 1000)
+    for name, value in settings.parameters:
+        _set(model, name, value)
+
+
+def _set(model: Any, name: str, value: str) -> None:
+    kind = type(model.getParam(name))
+    model.setParam(name, _TRUTH[value.lower()] if kind is bool else kind(value))
+
+
+def _expression(terms: Sum, variables: list[Any]) -> Any:
+    linear = {Term(variables[at]): float(factor) for factor, at in terms.linear}
+    return Expr(linear | {Term(variables[a], variables[b]): f for f, a, b in terms.quadratic})

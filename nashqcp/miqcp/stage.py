@@ -1,0 +1,107 @@
+"""The MIQCP as a method: run it, polish its point, and if that fails tighten the numerics."""
+
+from collections.abc import Iterator
+
+from nashqcp.attempt import Attempt, GaveUp, OutOfTime
+from nashqcp.game import Profile
+from nashqcp.goal import Goal
+from nashqcp.kernels.dominance import undominated
+from nashqcp.kernels.polish import polish
+from nashqcp.miqcp.backend import TITLES, Outcome
+from nashqcp.miqcp.dispatch import Dispatcher, Numerics
+from nashqcp.regret import as_profile
+from nashqcp.result import Equilibrium
+from nashqcp.search.incumbent import CLOSED_GAP, Incumbent
+
+_RETRIES = ((1e-6, 1), (1e-7, 2), (1e-8, 3))  # FeasibilityTol and NumericFocus
+_ZEROS = (1.0, 1e-3, 10.0, 100.0)  # Probabilities below these multiples of the tolerance are 0.
+_MENDS = 12
+# Errors add up along the chain from products to values to the objective.
+_OBJECTIVE_SLACK = 10
+
+
+def find(attempt: Attempt) -> Equilibrium:
+    attempt.enter("miqcp")
+    for _, _, equilibrium in _runs(attempt, Dispatcher(attempt, None)):
+        if equilibrium:
+            return equilibrium
+    raise _numerical_failure(attempt)
+
+
+def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
+    """Improve the incumbent and its bound, which then rests on the solver's tolerance."""
+    attempt.enter("miqcp")
+    dispatcher = Dispatcher(attempt, incumbent.goal)
+    for tries, (numerics, outcome, equilibrium) in enumerate(_runs(attempt, dispatcher)):
+        assert dispatcher.target
+        _, base, unit = dispatcher.target
+        if equilibrium:
+            incumbent.offer(equilibrium)
+        tolerance = _OBJECTIVE_SLACK * numerics.feasibility_tol * unit
+        bound = base - unit * outcome.bound
+        # A bound below a checked equilibrium shows that the solver cut off solutions.
+        if outcome.ending != "numerical" and bound >= incumbent.score - tolerance:
+            incumbent.limit(bound, tolerance)
+        gap = incumbent.bound - incumbent.score
+        if gap <= (tolerance if tries or attempt.options.no_polish else CLOSED_GAP * unit):
+            return
+    if incumbent.best is None:
+        raise _numerical_failure(attempt)
+
+
+def write_model(attempt: Attempt) -> None:
+    """Write the program that the stage would run, without solving it."""
+    objective = attempt.options.objective
+    goal = Goal.of(objective, attempt.game) if objective else None
+    Dispatcher(attempt, goal).run(next(_ladder(attempt)), 0)
+
+
+def _runs(
+    attempt: Attempt, dispatcher: Dispatcher
+) -> Iterator[tuple[Numerics, Outcome, Equilibrium | None]]:
+    for tries, numerics in enumerate(_ladder(attempt)):
+        if tries:
+            attempt.poll()
+            attempt.note("the MIQCP was solved again with tighter numerics and rescaled payoffs")
+        outcome = dispatcher.run(numerics, attempt.seconds_left)
+        attempt.log(f"the solver ended with status {outcome.status}")
+        settled = _settle(attempt, outcome.point, numerics) if outcome.point else None
+        yield numerics, outcome, settled
+        if outcome.ending == "time_limit":
+            raise OutOfTime
+        if outcome.ending == "stopped":
+            raise GaveUp(f"{_solver(attempt)} stopped with status {outcome.status}")
+
+
+def _ladder(attempt: Attempt) -> Iterator[Numerics]:
+    options, seed = attempt.options, int(attempt.options.seed)
+    tolerance, focus = options.feasibility_tol, int(options.numeric_focus)
+    everything = [list(range(count)) for count in attempt.game.shape]
+    yield Numerics(tolerance, focus, seed, options.normalize, everything)
+    # A dominated strategy's penalty squeezes the payoffs that matter into a sliver of [0, 1].
+    kept = undominated(attempt.game.table)
+    for step, (tighter, sharper) in enumerate(_RETRIES, 1):
+        yield Numerics(min(tolerance, tighter), max(focus, sharper), seed + step, "player", kept)
+
+
+def _settle(attempt: Attempt, point: Profile, numerics: Numerics) -> Equilibrium | None:
+    as_it_is = attempt.judge(point)
+    if attempt.options.no_polish:
+        return as_it_is
+    for multiple in _ZEROS:
+        zero = multiple * numerics.feasibility_tol
+        guess = as_profile([[p if p > zero else 0.0 for p in mix] for mix in point])
+        # Polishing is quick, and worth a moment past the deadline.
+        if guess and (profile := polish(attempt.game.table, guess, _MENDS, lambda: None)):
+            return attempt.accept_polished(profile)
+    return None
+
+
+def _numerical_failure(attempt: Attempt) -> GaveUp:
+    return GaveUp(
+        f"{_solver(attempt)} gave no point that is an equilibrium, even with tighter numerics"
+    )
+
+
+def _solver(attempt: Attempt) -> str:
+    return TITLES[str(attempt.result.solver)]

@@ -1,0 +1,47 @@
+"""The best equilibrium so far, and the best bound on any other."""
+
+import math
+
+from nashqcp.game import Game
+from nashqcp.goal import Goal
+from nashqcp.result import Equilibrium, Objective
+
+CLOSED_GAP = 1e-6  # Of the score's size or range, whichever is less.
+
+
+class Incumbent:
+    def __init__(self, game: Game, goal: Goal) -> None:
+        self.goal, self.score = goal, -math.inf
+        self.best: Equilibrium | None = None
+        self.bound, self.rounding = goal.ceiling(game), goal.rounding(game)
+        self._range = max(
+            sum(game.scales[i] * game.ranges[i] for i in players) for players in goal.sums
+        )
+        self._solver_tolerance = 0.0
+
+    @property
+    def tolerance(self) -> float:
+        """The gap between score and bound that counts as closed."""
+        own = CLOSED_GAP * min(self._range, max(abs(self.score), 1)) + 8 * self.rounding
+        return max(own, self._solver_tolerance)
+
+    @property
+    def optimal(self) -> bool:
+        return self.bound - self.score <= self.tolerance
+
+    def offer(self, equilibrium: Equilibrium) -> None:
+        if (score := self.goal.score(equilibrium)) > self.score + self.rounding:
+            self.best, self.score = equilibrium, score
+
+    def most_near(self, certified: Equilibrium) -> float:
+        """The most that the exact equilibrium within a certified one's radius can score."""
+        moved = (certified.radius or 0.0) * sum(map(len, certified.probabilities))
+        return self.goal.score(certified) + (moved + 1e-12) * self._range + 2 * self.rounding
+
+    def limit(self, bound: float, solver_tolerance: float = 0.0) -> None:
+        """No equilibrium scores above `bound`: by proof, or by a solver with this tolerance."""
+        if bound <= self.bound + solver_tolerance:
+            self.bound, self._solver_tolerance = min(bound, self.bound), solver_tolerance
+
+    def report(self) -> Objective:
+        return self.goal.report(self.best, self.bound, self.tolerance)
