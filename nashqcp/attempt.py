@@ -29,6 +29,11 @@ class Progress:
     stage: str = "reading"
     detail: str = ""
     epsilon: float | None = None
+    found: int | None = None
+
+    def reset(self, stage: str = "reading") -> "Progress":
+        self.stage, self.detail, self.epsilon, self.found = stage, "", None, None
+        return self
 
 
 class Attempt:

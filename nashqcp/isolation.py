@@ -29,6 +29,7 @@ _BOOT = (
 )
 _ITEM, _RETURNED, _RAISED = range(3)
 _per_thread = threading.local()
+_serving = threading.Event()
 
 
 class Overran(Exception):
@@ -56,7 +57,8 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | dict.fromkeys(BLAS_THREADS, "1"),
-            start_new_session=True,  # Ctrl-C goes to the parent alone, which then kills it.
+            # Ctrl-C goes to the parent alone. A child's own children share its group, and its end.
+            start_new_session=not _serving.is_set(),
         )
         self._end = weakref.finalize(self, _end, self._process, os.getpid())
         self._deadline = math.inf
@@ -68,7 +70,7 @@ class Child:
 
     def kill(self) -> None:
         """Safe from any thread; a call in progress then raises Crashed."""
-        self._process.kill()
+        _kill(self._process)
 
     def close(self) -> None:
         self._end()
@@ -129,10 +131,16 @@ def helper() -> Child:
     return child
 
 
+def close_helper(_: Emit) -> None:
+    if child := getattr(_per_thread, "child", None):
+        child.close()
+
+
 def serve(parent: int) -> None:
     """The child's main loop."""
     from nashqcp.kernels.lifeline import exit_with
 
+    _serving.set()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_with, args=(parent,), daemon=True).start()
     requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
@@ -159,9 +167,17 @@ def _surroundings() -> tuple[object, ...]:
     return os.getpid(), os.getcwd(), dict(os.environ)
 
 
+def _kill(process: "subprocess.Popen[bytes]") -> None:
+    # Until a process has been waited for, its number cannot have gone to another.
+    if hasattr(os, "killpg") and not _serving.is_set() and process.returncode is None:
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
+
+
 def _end(process: "subprocess.Popen[bytes]", owner: int) -> None:
     if os.getpid() == owner:
-        process.kill()
+        _kill(process)
         with suppress(OSError), process:
             pass
 

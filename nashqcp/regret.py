@@ -12,7 +12,7 @@ _LARGEST = sys.float_info.max
 def measure(game: Game, profile: Profile) -> Equilibrium:
     """Recompute payoffs and regret from the probabilities that will be printed."""
     if game.working is not game.payoffs:
-        profile = [_summing_exactly(mix) for mix in profile]
+        profile = [summing_exactly(mix) for mix in profile]
     payoffs, gains = game.table.payoffs_and_gains(profile)
     epsilon = relative = 0.0
     for player, gain in enumerate(gains):
@@ -34,13 +34,22 @@ def as_profile(weights: Profile) -> Profile | None:
     return [[weight / total for weight in mix] for mix, total in zip(clipped, totals, strict=True)]
 
 
+def distance(first: Profile, second: Profile) -> float:
+    """The largest difference between two profiles in any probability."""
+    mixes = zip(first, second, strict=True)
+    return max(abs(a - b) for one, other in mixes for a, b in zip(one, other, strict=True))
+
+
 def finite(number: float) -> float:
     """Strict JSON has no infinity, so what overflows is written as the largest double."""
     return max(-_LARGEST, min(number, _LARGEST))
 
 
-def _summing_exactly(mix: list[float]) -> list[float]:
-    """With payoffs near 1e12, a sum that misses 1 by a rounding error would show as regret."""
+def summing_exactly(mix: list[float]) -> list[float]:
+    """The nearest multiples of 2^−53 that sum to 1.
+
+    With payoffs near 1e12, a sum that misses 1 by a rounding error would show as regret.
+    """
     units = [round(probability * 2**53) for probability in mix]
     units[units.index(max(units))] += 2**53 - sum(units)
     return [unit / 2**53 for unit in units]

@@ -1,0 +1,206 @@
+"""Which methods run, in what order, under one deadline."""
+
+from __future__ import annotations
+
+import os
+import time
+from contextlib import suppress
+from typing import Any, Unpack
+
+from nashqcp.attempt import Attempt, BeyondPrecision, GaveUp, OutOfTime, Progress
+from nashqcp.game import Game
+from nashqcp.options import Keywords, Options
+from nashqcp.result import Equilibrium, Result
+from nashqcp.search import path, pure
+
+PATHS_BEFORE_HAND_OVER = 12
+_PATHS_ALONE = 200
+_PATHS_WITHOUT_ALTERNATIVE = 1000
+_MOST_PAYOFFS_FOR_COMPLETE = 5000  # Beyond this, another path is a far better bet.
+_PATHS_FOR_A_START = 8  # The better the first incumbent, the more is pruned.
+_MOST_STRATEGIES_TO_SUBDIVIDE_TWO = 20  # Beyond this, the linear program is quicker.
+_SHARE_FOR_A_FALLBACK = 0.2  # Of the time limit
+
+
+def solve(game: Game | str | os.PathLike[str] | Any, **options: Unpack[Keywords]) -> Result:
+    """Solve a Game, a pygambit game or a game file. The keywords are named as the flags are.
+
+    A game that is not solved gives a Result whose `status` and `error` say why. Options that
+    make no sense raise UsageError, and a file that cannot be read InputError.
+
+    >>> chicken = Game.from_arrays([[0, -1], [1, -5]], [[0, 1], [-1, -5]])
+    >>> solve(chicken, certify=True).equilibria[0].exact
+    [['1', '0'], ['0', '1']]
+    """
+    return run(game if isinstance(game, Game) else _as_game(game), Options.create(**options))
+
+
+def run(game: Game, options: Options, progress: Progress | None = None) -> Result:
+    check_solver_parameters(options)
+    attempt = Attempt(game, options, progress)
+    result = attempt.result
+    try:
+        if options.all:
+            _list_all(attempt)
+        elif options.objective:
+            _optimize(attempt, options.objective)
+        else:
+            result.equilibria = [_find_one(attempt)]
+    except OutOfTime:
+        _fall_short(attempt, None)
+    except GaveUp as why:
+        _fall_short(attempt, str(why))
+    except MemoryError:
+        _fall_short(attempt, "there is not enough memory to solve this game")
+    if options.certify:
+        result.equilibria = [_certified(attempt, found) for found in result.equilibria]
+    result.seconds = time.perf_counter() - attempt.started
+    return result
+
+
+def check_solver_parameters(options: Options) -> None:
+    if options.solver_param:
+        from nashqcp.miqcp.dispatch import check_parameters
+
+        check_parameters(options.solver, options.solver_param)
+
+
+def _find_one(attempt: Attempt) -> Equilibrium:
+    method = attempt.options.method
+    if method == "auto":
+        _write_model(attempt)
+        large = attempt.game.payoffs.size > _MOST_PAYOFFS_FOR_COMPLETE
+        paths = _PATHS_WITHOUT_ALTERNATIVE if large else PATHS_BEFORE_HAND_OVER
+        if found := pure.find(attempt) or path.find(attempt, paths):
+            return found
+    if method == "path":
+        if found := path.find(attempt, _PATHS_ALONE):
+            return found
+        raise GaveUp(f"none of {_PATHS_ALONE} paths led to an equilibrium; try --method auto")
+    if method != "subdivide":
+        from nashqcp.miqcp import stage
+
+        try:
+            return stage.find(attempt)
+        except GaveUp as why:
+            if method == "miqcp" or isinstance(why, BeyondPrecision):
+                raise
+            attempt.note(f"the MIQCP stage was given up: {why}")
+    from nashqcp.search import subdivide
+
+    return subdivide.find(attempt)
+
+
+def _list_all(attempt: Attempt) -> None:
+    from nashqcp.search import census, extreme
+
+    result, options = attempt.result, attempt.options
+    result.complete = False
+    # With a time limit, the cheap supports may hold nothing, where a path finds something at once.
+    fallback = _quick_equilibria(attempt, 1) if options.time_limit < float("inf") else []
+    try:
+        two = len(attempt.game.shape) == 2 and options.method == "auto"
+        (extreme if two else census).list_all(attempt)
+    finally:
+        result.equilibria = result.equilibria or fallback
+    if not result.equilibria:
+        result.equilibria = _quick_equilibria(attempt, PATHS_BEFORE_HAND_OVER)[:1]
+    if not result.equilibria:
+        raise GaveUp("no open support led to a profile within the tolerance")
+
+
+def _optimize(attempt: Attempt, objective: str) -> None:
+    from nashqcp.goal import Goal
+    from nashqcp.miqcp import stage
+    from nashqcp.search import best
+    from nashqcp.search.incumbent import Incumbent
+
+    game, method = attempt.game, attempt.options.method
+    incumbent = Incumbent(game, Goal.of(objective, game))
+    stages = {"subdivide": [best], "miqcp": [stage], "auto": [best, stage]}[method]
+    if len(game.shape) == 2 and sum(game.shape) > _MOST_STRATEGIES_TO_SUBDIVIDE_TWO:
+        stages.reverse()
+    try:
+        if method == "auto":
+            _write_model(attempt)
+            for found in _quick_equilibria(attempt, _PATHS_FOR_A_START):
+                incumbent.offer(found)
+        for each in stages:
+            try:
+                each.optimize(attempt, incumbent)
+            except GaveUp as why:
+                if method != "auto":
+                    raise
+                attempt.note(f"the {attempt.result.method} stage was given up: {why}")
+            if incumbent.optimal:
+                return
+        if incumbent.best is None:
+            raise GaveUp("no method found a profile within the tolerance")
+        attempt.note("the gap between the best equilibrium found and the bound was not closed")
+    finally:
+        attempt.result.objective = incumbent.report()
+        attempt.result.equilibria = [incumbent.best] if incumbent.best else []
+
+
+def _quick_equilibria(attempt: Attempt, paths: int) -> list[Equilibrium]:
+    """What the fast searches find within a share of the time limit; certified if that is asked."""
+    found, deadline, method = [], attempt.deadline, attempt.result.method
+    attempt.deadline = time.perf_counter() + _SHARE_FOR_A_FALLBACK * attempt.seconds_left
+    with suppress(OutOfTime):
+        found.append(pure.find(attempt))
+        if paths > 1 or not found[0]:
+            found += map(attempt.judge, path.ends(attempt, paths))
+    attempt.deadline, attempt.result.method = deadline, method
+    equilibria = [equilibrium for equilibrium in found if equilibrium]
+    return [_certified(attempt, e) for e in equilibria] if attempt.options.all else equilibria
+
+
+def _write_model(attempt: Attempt) -> None:
+    if attempt.options.write_model:
+        from nashqcp.miqcp import stage
+
+        stage.write_model(attempt)
+
+
+def _fall_short(attempt: Attempt, why: str | None) -> None:
+    """Record why the question was not answered; None means the time limit."""
+    result, options = attempt.result, attempt.options
+    if not result.equilibria:
+        attempt.judge([[1 / count] * count for count in attempt.game.shape])
+        closest = attempt.closest
+        if closest and closest.relative_epsilon <= options.tolerance:
+            result.equilibria = [closest]
+            attempt.note("this profile is within the tolerance, but was not polished further")
+            if not (options.all or options.objective):
+                return
+        else:
+            result.best_found = closest
+    result.status = "failed" if why else "time_limit"
+    result.error = why or f"the time limit of {options.time_limit:g} s was reached"
+
+
+def _certified(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
+    from nashqcp.proof.certify import certify
+
+    if equilibrium.certified is None:
+        attempt.progress.stage = "certify"
+        try:
+            return certify(attempt, equilibrium)
+        except OutOfTime:
+            attempt.note("the time limit was reached before the proof was finished")
+            equilibrium.certified = False
+    return equilibrium
+
+
+def _as_game(game: Any) -> Game:
+    if isinstance(game, str | os.PathLike):
+        from nashqcp.formats.reading import read_game
+
+        return read_game(game)
+    if not type(game).__module__.startswith("pygambit"):
+        raise TypeError(
+            f"solve() takes a Game, a pygambit game or a path, not {type(game).__name__}"
+        )
+    from nashqcp.formats.gambit import from_pygambit
+
+    return from_pygambit(game)

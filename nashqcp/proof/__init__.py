@@ -1,0 +1,1 @@
+"""Proofs about a game's exact payoffs. docs/proofs.md says why the arithmetic is sound."""

@@ -1,0 +1,152 @@
+"""Proves that an exact equilibrium lies near a computed one, by Krawczyk's test or in fractions."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from nashqcp.attempt import Attempt
+from nashqcp.game import Game, Profile, Support
+from nashqcp.proof.exact import (
+    Echelon,
+    ExactProfile,
+    against,
+    is_equilibrium,
+    strategy_values,
+    support_of,
+)
+from nashqcp.proof.krawczyk import Enclosure, Strategy, bases, enclose
+from nashqcp.proof.recovery import guesses
+from nashqcp.rational import float_above, fraction_text
+from nashqcp.regret import distance
+from nashqcp.result import Equilibrium
+
+_TIGHT = 1e-11  # Of a player's range
+_MOST_EXACT_PAYOFFS = 200_000  # For the elimination that finds dependent equations
+_FARTHEST_FRACTIONS = 1e-5
+_ROUNDED_UP = 1 + 2**-50
+
+
+def certify(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
+    """The same equilibrium with `certified` set, and whatever else is proved about it."""
+    game, profile = attempt.game, equilibrium.probabilities
+    support = support_of(profile)
+    enclosure = enclose(game, profile) if may_be_regular(support) else None
+    if enclosure and not holds_equilibrium(game, enclosure):
+        enclosure = None
+    for exact in guesses(game, profile, attempt.poll):
+        near = (
+            is_root_of(enclosure, exact) if enclosure else gap(exact, profile) < _FARTHEST_FRACTIONS
+        )
+        if near and is_equilibrium(exact, values := strategy_values(game, exact)):
+            # Without polishing, the point stays the solver's own.
+            moved = equilibrium if attempt.options.no_polish else attempt.judge(nearest(exact))
+            return with_fractions(moved or equilibrium, exact, values, enclosure)
+    if enclosure:
+        return with_enclosure(equilibrium, enclosure, regular=not enclosure.doubtful)
+    if enclosure := _enclose_on_continuum(attempt, profile):
+        return with_enclosure(equilibrium, enclosure, regular=False)
+    return replace(equilibrium, certified=False, isolated=False)
+
+
+def may_be_regular(support: Support) -> bool:
+    """A player's equations are in the others' unknowns, so there must be enough of those."""
+    unknowns = [len(own) - 1 for own in support]
+    return 0 < 2 * max(unknowns) <= sum(unknowns)
+
+
+def holds_equilibrium(game: Game, enclosure: Enclosure) -> bool:
+    support = support_of(enclosure.centre)
+    return (
+        enclosure.positive
+        and not enclosure.refuted
+        and all(_is_never_better(game, support, strategy) for strategy in enclosure.doubtful)
+    )
+
+
+def with_enclosure(equilibrium: Equilibrium, enclosure: Enclosure, regular: bool) -> Equilibrium:
+    radius = enclosure.radius + distance(equilibrium.probabilities, enclosure.centre)
+    index = enclosure.index if regular else None
+    return replace(
+        equilibrium, certified=True, radius=radius * _ROUNDED_UP, isolated=regular, index=index
+    )
+
+
+def with_fractions(
+    equilibrium: Equilibrium,
+    exact: ExactProfile,
+    values: ExactProfile,
+    enclosure: Enclosure | None = None,
+) -> Equilibrium:
+    """For an exact equilibrium, which is the enclosure's root if one is given."""
+    support = support_of(exact)
+    strict = all(
+        own.count(max(own)) == len(played) for own, played in zip(values, support, strict=True)
+    )
+    index = enclosure.index if enclosure else 1 if max(map(len, support)) == 1 else None
+    regular = strict and index is not None
+    return replace(
+        equilibrium,
+        certified=True,
+        radius=gap(exact, equilibrium.probabilities),
+        exact=[[fraction_text(probability) for probability in mix] for mix in exact],
+        isolated=regular,
+        index=index if regular else None,
+    )
+
+
+def is_root_of(enclosure: Enclosure, exact: ExactProfile) -> bool:
+    """Whether `exact` is the enclosure's root, provided that it solves the same equations."""
+    inside = all(
+        set(own) <= set(allowed)
+        for own, allowed in zip(support_of(exact), support_of(enclosure.centre), strict=True)
+    )
+    return inside and enclosure.covers(enclosure.centre, gap(exact, enclosure.centre))
+
+
+def nearest(exact: ExactProfile) -> Profile:
+    return [[float(probability) for probability in mix] for mix in exact]
+
+
+def gap(exact: ExactProfile, profile: Profile) -> float:
+    """The largest difference of a probability, rounded up."""
+    pairs = (
+        pair for mixes in zip(exact, profile, strict=True) for pair in zip(*mixes, strict=True)
+    )
+    return float_above(min(max(abs(a - Fraction(b)) for a, b in pairs), Fraction(2)))
+
+
+def _is_never_better(game: Game, support: Support, strategy: Strategy) -> bool:
+    """Whether some played strategy earns at least as much against every profile in play."""
+    player, own = strategy
+    table = against(game, player, support)
+    return any((table[played] >= table[own]).all() for played in support[player])
+
+
+def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | None:
+    """Leave out the equations that follow exactly from others, as duplicated strategies give.
+
+    At the edge of a continuum, unplayed strategies are tight too, and get equations.
+    """
+    game, support = attempt.game, support_of(profile)
+    equations: list[Strategy] = []
+    implied: set[Strategy] = set()
+    if game.payoffs.size > _MOST_EXACT_PAYOFFS or max(map(len, support)) == 1:
+        return None
+    values = strategy_values(game, [[*map(Fraction, mix)] for mix in profile])
+    for player, base in enumerate(bases(profile)):
+        table, independent = against(game, player, support), Echelon()
+        least = values[player][base] - Fraction(_TIGHT * game.ranges[player] * game.scales[player])
+        tight = [
+            strategy
+            for strategy, value in enumerate(values[player])
+            if value >= least and not _is_never_better(game, support, (player, strategy))
+        ]
+        for strategy in [*support[player], *tight]:
+            attempt.poll()
+            if independent.add([*(table[strategy] - table[base]), Fraction(0)]):
+                equations.append((player, strategy))
+            else:
+                implied.add((player, strategy))
+    enclosure = enclose(game, profile, equations)
+    if enclosure:
+        enclosure = replace(enclosure, doubtful=[*set(enclosure.doubtful) - implied])
+    return enclosure if enclosure and holds_equilibrium(game, enclosure) else None

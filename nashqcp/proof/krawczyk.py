@@ -1,0 +1,184 @@
+"""Krawczyk's test: a support's equations have exactly one root near a floating-point profile.
+
+The unknowns x are the played strategies' probabilities, each player's likeliest (the base) left
+out. F(x) is what each of those strategies earns over its base. For any matrix Y, if
+
+    ‖Y F(z)‖ + ρ · max ‖I − Y F′(x)‖ < ρ     over the ball ‖x − z‖ ≤ ρ in the maximum norm,
+
+then x ↦ x − Y F(x) is a contraction of the ball, which so holds exactly one root. Every
+quantity below is an upper bound for the exact payoffs, rounding included.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nashqcp.game import Game, Profile
+from nashqcp.kernels.contraction import Contraction
+from nashqcp.proof.exact import strategy_values, support_of
+from nashqcp.regret import distance, summing_exactly
+
+Strategy = tuple[int, int]
+"""A player and one of their strategies."""
+_Floats = NDArray[np.float64]
+
+_ULP = 2.0**-52  # Twice the unit roundoff
+_UNDERFLOW = 1e-290
+_SAFETY = 1.001  # Covers the rounding of the bounds themselves, which are sums of positive terms.
+_LARGEST_MOVE = 0.1  # Of all the mixes together, in the 1-norm; then e^t − 1 ≤ 1.1 t.
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """A root lies within `radius` of `centre` in each probability, and no other within `reach`."""
+
+    centre: Profile
+    radius: float
+    reach: float
+    index: int
+    refuted: bool
+    """The root is no equilibrium: a probability is negative, or another strategy is better."""
+    positive: bool
+    doubtful: list[Strategy]
+    """Unplayed strategies that could not be shown to be worse."""
+
+    def covers(self, centre: Profile, radius: float) -> bool:
+        """Whether any root within `radius` of `centre` is this one."""
+        return (distance(centre, self.centre) + radius) * _SAFETY < self.reach
+
+
+def enclose(
+    game: Game, profile: Profile, equations: Sequence[Strategy] | None = None
+) -> Enclosure | None:
+    """The test on a profile's support; None if it fails.
+
+    With fewer `equations` than the support has, the spare unknowns keep their values.
+    """
+    with np.errstate(all="ignore"):
+        system = _System(game, profile)
+        rows = system.unknowns if equations is None else system.rows_of(equations)
+        if not 0 < len(rows) <= len(system.unknowns):
+            return None
+        return system.test(rows)
+
+
+def bases(profile: Profile) -> list[int]:
+    return [mix.index(max(mix)) for mix in profile]
+
+
+class _System:
+    """Every strategy's earnings over its base at the centre, and their slopes, with errors."""
+
+    def __init__(self, game: Game, profile: Profile) -> None:
+        self.game, self.support, self.base = game, support_of(profile), bases(profile)
+        self.centre = [summing_exactly(mix) for mix in profile]
+        self.strategies = [(i, s) for i, count in enumerate(game.shape) for s in range(count)]
+        self.start = np.cumsum([0, *game.shape]).tolist()
+        played = [(i, s) for i, own in enumerate(self.support) for s in own]
+        free = [at for at, (i, s) in enumerate(played) if s != self.base[i]]
+        pivots = [played.index((played[at][0], self.base[played[at][0]])) for at in free]
+        self.unknowns = self.rows_of([played[at] for at in free])
+        tensors, sizes, errors = zip(*map(self._differences, range(len(profile))), strict=True)
+        contraction = Contraction.of(tensors)
+        self.played = np.array([self.centre[i][s] for i, s in played])
+        self.values, slopes = contraction.values_and_jacobian(self.played)
+        self.slopes: _Floats = slopes[:, free] - slopes[:, pivots]
+        # The total weight of all profiles: 1, unless the root has a negative probability.
+        mass = float(np.prod([sum(map(abs, mix)) for mix in self.centre]))
+        size, error = np.concatenate(sizes), np.concatenate(errors)
+        self.error: _Floats = ((contraction.most_roundings() + 2) * _ULP * size + error) * mass
+        # A move of ρ changes the mixes by at most 2ρ for each unknown, in the 1-norm.
+        self.lipschitz: _Floats = (size + error) * mass * 1.1 * 2 * len(free)
+
+    def rows_of(self, strategies: Sequence[Strategy]) -> list[int]:
+        return [self.start[player] + strategy for player, strategy in strategies]
+
+    def test(self, rows: list[int]) -> Enclosure | None:
+        jacobian = self.slopes[rows] / self.lipschitz[rows, None]
+        columns = _pivot_columns(jacobian)
+        try:
+            inverse = np.linalg.inv(jacobian[:, columns]) / self.lipschitz[rows]
+        except np.linalg.LinAlgError:
+            return None
+        count, slopes, weights = len(rows), self.slopes[rows][:, columns], abs(inverse)
+        # ‖I − Y F′(x)‖ ≤ defect + growth · ρ. A slope is a difference of two averages.
+        row_errors = (count + 2) * _ULP * abs(slopes).sum(axis=1) + 2 * count * self.error[rows]
+        defect = (abs(np.eye(count) - inverse @ slopes).sum(axis=1) + weights @ row_errors).max()
+        growth = 2 * count * (weights @ self.lipschitz[rows]).max()
+        room = (1 - defect * _SAFETY) / 2
+        reach = _LARGEST_MOVE / 2 / len(self.unknowns)
+        if not self._is_linear(rows):
+            reach = min(reach, room / (growth * _SAFETY))
+        if not room > 0.01:
+            return None
+        step = (weights @ (abs(self.values[rows]) + self.error[rows])).max()
+        if not step * _SAFETY / room < reach / 2:
+            step = self._exact_step(rows, inverse)
+        radius = float(step * _SAFETY / room + _UNDERFLOW)
+        if not radius < reach / 2:
+            return None
+        index = int(np.linalg.slogdet(-jacobian[:, columns])[0])
+        return self._classify(rows, radius, float(reach), index)
+
+    def _differences(self, player: int) -> tuple[_Floats, _Floats, _Floats]:
+        """A player's rows over the others' supports, each row's size, and its payoffs' error."""
+        payoffs = self.game.working[player]
+        for other, own in enumerate(self.support):
+            if other != player:
+                payoffs = payoffs.take(own, axis=other)
+        differences = payoffs - payoffs.take([self.base[player]], axis=player)
+        others = tuple(axis for axis in range(payoffs.ndim) if axis != player)
+        largest = abs(payoffs).max(axis=others)
+        # Each payoff was rounded once, and so was their difference.
+        error = 1.01 * _ULP * (largest + largest[self.base[player]]) + _UNDERFLOW
+        return differences, abs(differences).max(axis=others), error
+
+    def _is_linear(self, rows: list[int]) -> bool:
+        mixers = {player for player, own in enumerate(self.support) if len(own) > 1}
+        return all(len(mixers - {self.strategies[row][0]}) < 2 for row in rows)
+
+    def _exact_step(self, rows: list[int], inverse: _Floats) -> float:
+        """‖Y F(z)‖ with F evaluated exactly, for large or ill-conditioned supports."""
+        values = strategy_values(self.game, [[*map(Fraction, mix)] for mix in self.centre])
+        residuals = np.array(
+            [
+                float((values[i][s] - values[i][self.base[i]]) / Fraction(self.game.scales[i]))
+                for i, s in (self.strategies[row] for row in rows)
+            ]
+        )
+        rounding = abs(inverse) @ ((len(rows) + 2) * _ULP * abs(residuals) + _UNDERFLOW)
+        return float((abs(inverse @ residuals) + rounding).max())
+
+    def _classify(self, rows: list[int], radius: float, reach: float, index: int) -> Enclosure:
+        margins = (self.error + self.lipschitz * radius) * _SAFETY
+        settled = {*rows, *self.unknowns, *self.rows_of([*enumerate(self.base)])}
+        unplayed = [row for row in range(len(margins)) if row not in settled]
+        # A base moves by as much as the player's other probabilities together.
+        radius *= (max(map(len, self.support)) - 1) * _SAFETY
+        lowest = self.played.min()
+        return Enclosure(
+            self.centre,
+            radius,
+            reach,
+            index,
+            refuted=bool(lowest < -radius or (self.values > margins)[unplayed].any()),
+            positive=bool(lowest > radius),
+            doubtful=[self.strategies[r] for r in unplayed if not self.values[r] < -margins[r]],
+        )
+
+
+def _pivot_columns(matrix: _Floats) -> list[int]:
+    """As many columns as there are rows, far from dependent. Any choice would be sound."""
+    if matrix.shape[0] == matrix.shape[1]:
+        return list(range(len(matrix)))
+    columns: list[int] = []
+    for _ in range(len(matrix)):
+        lengths = (matrix**2).sum(axis=0)
+        lengths[columns] = -1
+        columns.append(int(lengths.argmax()))
+        chosen = matrix[:, columns[-1]]
+        matrix = matrix - np.outer(chosen, chosen @ matrix) / (chosen @ chosen)
+    return columns

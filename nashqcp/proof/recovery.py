@@ -1,0 +1,69 @@
+"""Guesses at the fractions that a floating-point profile stands for. The caller checks them."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+from nashqcp.game import Game, Profile, Support
+from nashqcp.proof.exact import Echelon, ExactProfile, against, support_of
+
+# A largest denominator, and how near a fraction must be to be more than a coincidence.
+# A double root is found to half the digits only.
+_ROUNDINGS = ((10**6, 2e-14), (10**4, 1e-11), (200, 1e-6))
+_FREE_DENOMINATOR = 10**6
+_MOST_UNKNOWNS = 60  # Exact elimination takes seconds beyond this.
+_TIGHT = 1e-9  # Of a player's range
+
+
+def guesses(game: Game, profile: Profile, poll: Callable[[], None]) -> Iterator[ExactProfile]:
+    support = support_of(profile)
+    mixers = [player for player, played in enumerate(support) if len(played) > 1]
+    for denominator, nearness in _ROUNDINGS:
+        if rounded := _rounded(profile, denominator, nearness):
+            yield rounded
+            break
+    if len(mixers) <= 2 and sum(map(len, support)) <= _MOST_UNKNOWNS:
+        yield [
+            _solve_mix(game, profile, support, player, mixers, poll)
+            for player in range(len(support))
+        ]
+
+
+def _rounded(profile: Profile, denominator: int, nearness: float) -> ExactProfile | None:
+    rounded: ExactProfile = []
+    for mix in profile:
+        rounded.append([])
+        for probability in mix:
+            fraction = Fraction(probability).limit_denominator(denominator)
+            if abs(float(fraction) - probability) > nearness:
+                return None
+            rounded[-1].append(fraction)
+    return rounded if all(sum(mix) == 1 for mix in rounded) else None
+
+
+def _solve_mix(
+    game: Game,
+    profile: Profile,
+    support: Support,
+    player: int,
+    mixers: list[int],
+    poll: Callable[[], None],
+) -> list[Fraction]:
+    """With at most two players mixing, the others' indifference is linear in this one's mix."""
+    played, equations = support[player], Echelon()
+    near = [profile[player][at] for at in played]
+    equations.add([Fraction(1)] * (len(played) + 1))
+    for other in range(len(support)) if player in mixers else ():
+        if set(mixers) - {other} != {player}:
+            continue
+        table = against(game, other, support)
+        rows = table - table[support[other][0]]
+        tight = _TIGHT * game.ranges[other]
+        gaps = abs((rows / Fraction(game.scales[other])).astype(float) @ near)
+        # At the edge of a continuum, an unplayed strategy is tight too.
+        for strategy in [*support[other][1:], *(at for at in gaps.argsort() if gaps[at] <= tight)]:
+            poll()
+            if len(equations.rows) < len(played):
+                equations.add([*rows[strategy], Fraction(0)])
+    free = [Fraction(probability).limit_denominator(_FREE_DENOMINATOR) for probability in near]
+    solved = dict(zip(played, equations.solution(free), strict=True))
+    return [solved.get(at, Fraction(0)) for at in range(game.shape[player])]
