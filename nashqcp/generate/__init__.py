@@ -1,0 +1,1 @@
+"""Seeded random games: uniform ones, and the nine GAMUT classes of the paper."""

@@ -1,0 +1,111 @@
+"""Classes for any number of players. Each gives an array shaped as `Game.payoffs`."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from nashqcp.generate import functions
+from nashqcp.generate.functions import Floats, choose
+from nashqcp.generate.graphs import random_graph
+
+_MARKET = 10_000.0  # Bertrand's demand at price 0, and the cost of meeting it
+
+
+def uniform(rng: Generator, players: int, actions: int) -> Floats:
+    return rng.random(_shape(players, actions))
+
+
+def bertrand(rng: Generator, players: int, actions: int) -> Floats:
+    """Those who name the lowest price share the demand at it."""
+    falling = functions.decreasing(rng, 0, actions)(np.arange(actions + 1.0))
+    falling += max(0, -falling[-1])
+    demand = _MARKET * falling / falling[0]
+    least = float(np.nan_to_num(demand[-1])) / players
+    rising = choose(rng, (functions.logarithm, functions.increasing_polynomial))(
+        rng, least, _MARKET
+    )
+    lift = max(0, -float(rising(np.array(least))))
+    prices = _profiles(players, actions) + 1
+    lowest = prices.min(axis=0)
+    sold = demand[lowest] / (prices == lowest).sum(axis=0)
+    cost = _MARKET * (rising(sold) + lift) / (rising(np.array(_MARKET)) + lift)
+    return np.where(prices == lowest, lowest * sold - cost, 0.0)
+
+
+def local_effect(
+    rng: Generator, players: int, actions: int, shared: Literal["arc", "edge", "node"]
+) -> Floats:
+    """A player pays for the crowd on their action and on its neighbours in a graph of actions.
+
+    One function of a neighbour's crowd is drawn for each arc, each edge or each node.
+    """
+    graph, family = random_graph(rng, actions), choose(rng, functions.FAMILIES)
+    crowds, profiles = np.arange(players + 1.0), _profiles(players, actions)
+    effects = np.zeros((actions, actions, players + 1))
+    drawn: dict[object, Floats] = {}
+    for own, other in np.argwhere(graph | np.eye(actions, dtype=bool)).tolist():
+        keys = {"arc": (own, other), "edge": frozenset((own, other)), "node": other}
+        key = (own, own) if own == other else keys[shared]
+        if key not in drawn:
+            drawn[key] = family(rng, 0, players)(crowds)
+        effects[own, other] = drawn[key]
+    costs = np.zeros(profiles.shape)
+    for other in range(actions):
+        costs += effects[profiles, other, (profiles == other).sum(axis=0)]
+    return -costs
+
+
+def collaboration(rng: Generator, players: int, actions: int) -> Floats:
+    """All get the same payoff, and the most when all choose alike."""
+    common = rng.uniform(-100, 99, (actions,) * players)
+    common[(np.arange(actions),) * players] = 100
+    return np.stack([common] * players)
+
+
+def congestion(rng: Generator, players: int, actions: int) -> Floats:
+    """Action a, counted from 1, uses the facilities that its binary digits name."""
+    chosen, shared = _profiles(players, actions) + 1, rng.integers(2)
+    payoffs = np.zeros(chosen.shape)
+    for facility in range(actions.bit_length()):
+        uses = chosen >> facility & 1
+        crowd = uses.sum(axis=0)
+        for player in range(players):
+            if player == 0 or not shared:
+                worth = functions.decreasing(rng, 0, players)(np.arange(players + 1.0))
+            payoffs[player] += uses[player] * worth[crowd]
+    return payoffs
+
+
+def covariant(
+    rng: Generator, players: int, actions: int, correlation: float | None = None
+) -> Floats:
+    """Standard normal payoffs with one correlation between any two players' at a profile."""
+    if correlation is None:
+        correlation = rng.uniform(least_correlation(players), 1)
+    normal = rng.standard_normal(_shape(players, actions))
+    # Scaling the mean and the deviations from it apart also works where the covariance is singular.
+    mean, common = normal.mean(axis=0), max(1 + (players - 1) * correlation, 0)
+    payoffs: Floats = np.sqrt(1 - correlation) * (normal - mean) + np.sqrt(common) * mean
+    return payoffs
+
+
+def least_correlation(players: int) -> float:
+    return -1 / max(players - 1, 1)
+
+
+def graphical(rng: Generator, players: int, actions: int) -> Floats:
+    """A payoff depends on the player's own action and on those of their neighbours alone."""
+    matters = random_graph(rng, players, may_be_directed=True) | np.eye(players, dtype=bool)
+    tables = (rng.uniform(-100, 100, np.where(row, actions, 1)) for row in matters)
+    return np.stack([np.broadcast_to(table, (actions,) * players) for table in tables])
+
+
+def _shape(players: int, actions: int) -> tuple[int, ...]:
+    return (players, *(actions,) * players)
+
+
+def _profiles(players: int, actions: int) -> NDArray[np.intp]:
+    """Each player's action at each profile, counted from 0."""
+    return np.indices((actions,) * players)

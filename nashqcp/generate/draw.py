@@ -1,0 +1,71 @@
+"""A game from a class's name, a size and a seed."""
+
+import zlib
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from nashqcp.errors import InputError, UsageError
+from nashqcp.formats.limits import Limits
+from nashqcp.game import Game
+from nashqcp.generate import classes
+from nashqcp.generate.functions import Floats
+from nashqcp.generate.polymatrix import polymatrix
+
+CLASSES: dict[str, Callable[..., Floats]] = {
+    "random": classes.uniform,
+    "bertrand": classes.bertrand,
+    "bidirectional-leg": partial(classes.local_effect, shared="edge"),
+    "collaboration": classes.collaboration,
+    "congestion": classes.congestion,
+    "covariant": classes.covariant,
+    "polymatrix": polymatrix,
+    "random-graphical": classes.graphical,
+    "random-leg": partial(classes.local_effect, shared="arc"),
+    "uniform-leg": partial(classes.local_effect, shared="node"),
+}
+
+
+def draw(
+    name: str,
+    players: int,
+    actions: int,
+    seed: int = 0,
+    correlation: float | None = None,
+    max_payoffs: int = Limits.max_payoffs,
+) -> Game:
+    """The same arguments give the same game.
+
+    >>> draw("congestion", players=4, actions=7, seed=1).shape
+    (7, 7, 7, 7)
+    """
+    _check(name, players, actions, correlation, max_payoffs)
+    rng = np.random.default_rng([zlib.crc32(name.encode()), seed])
+    title, extra = f"{name}, {players} players, {actions} actions, seed {seed}", {}
+    if correlation is not None:
+        title, extra = f"{title}, correlation {correlation:g}", {"correlation": correlation}
+    # Where GAMUT would write NaN, as in some 3% of Bertrand games, the game is drawn again.
+    with np.errstate(all="ignore"):
+        while not np.isfinite(payoffs := CLASSES[name](rng, players, actions, **extra)).all():
+            pass
+    return Game(payoffs + 0.0, title=title)
+
+
+def _check(name: str, players: int, actions: int, correlation: float | None, most: int) -> None:
+    try:
+        Limits(max_payoffs=most).payoffs_in([actions] * min(players, 1000))
+    except InputError as error:
+        raise UsageError(str(error)) from None
+    if name == "collaboration" and actions != players:
+        raise UsageError(f"a collaboration game has as many actions as players, here {players}")
+    if name == "congestion" and actions & (actions + 1):
+        raise UsageError(
+            "a congestion game has an action for each set of facilities: 1, 3, 7, 15, 31, ..."
+        )
+    if correlation is not None and name != "covariant":
+        raise UsageError("--correlation is for covariant games only")
+    least = classes.least_correlation(players)
+    # A rounded −1/(n − 1), such as −0.1666667, is meant as that bound.
+    if correlation is not None and not least - 1e-6 <= correlation <= 1:
+        raise UsageError(f"with {players} players, --correlation must be from {least:.6g} to 1")

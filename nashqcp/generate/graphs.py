@@ -1,0 +1,61 @@
+"""GAMUT's five families of random graphs, as adjacency matrices without loops."""
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from nashqcp.generate.functions import choose
+
+Graph = NDArray[np.bool_]
+
+
+def random_graph(rng: Generator, nodes: int, may_be_directed: bool = False) -> Graph:
+    if nodes == 1:
+        return np.zeros((1, 1), dtype=bool)
+    family = choose(rng, (_complete, _star, _road, _uniform, _small_world))
+    if family is _uniform and may_be_directed and rng.integers(2):
+        return _some_of(rng, ~np.eye(nodes, dtype=bool))
+    arcs = family(rng, nodes)
+    return arcs | arcs.T
+
+
+def _complete(rng: Generator, nodes: int) -> Graph:
+    return np.tri(nodes, k=-1, dtype=bool)
+
+
+def _star(rng: Generator, nodes: int) -> Graph:
+    arcs = np.zeros((nodes, nodes), dtype=bool)
+    arcs[0, 1:] = True
+    return arcs
+
+
+def _road(rng: Generator, nodes: int) -> Graph:
+    arcs = np.eye(nodes, k=2, dtype=bool)
+    arcs[range(0, nodes - 1, 2), range(1, nodes, 2)] = True
+    return arcs
+
+
+def _uniform(rng: Generator, nodes: int) -> Graph:
+    return _some_of(rng, _complete(rng, nodes))
+
+
+def _some_of(rng: Generator, possible: Graph) -> Graph:
+    places, arcs = np.flatnonzero(possible), np.zeros_like(possible)
+    arcs.flat[rng.choice(places, rng.integers(1, len(places) + 1), replace=False)] = True
+    return arcs
+
+
+def _small_world(rng: Generator, nodes: int) -> Graph:
+    """A ring on which each node is joined to the next few, with some edges moved."""
+    rewiring, reach = rng.random(), rng.integers(1, max(nodes // 2 - 1, 1) + 1)
+    ring = [(node, (node + step) % nodes) for step in range(1, reach + 1) for node in range(nodes)]
+    edges = np.eye(nodes, dtype=bool)
+    for node, other in ring:
+        edges[node, other] = edges[other, node] = True
+    for node, other in ring:
+        strangers = np.flatnonzero(~edges[node])
+        if len(strangers) and rng.random() < rewiring:
+            new = rng.choice(strangers)
+            edges[node, other] = edges[other, node] = False
+            edges[node, new] = edges[new, node] = True
+    return edges & ~np.eye(nodes, dtype=bool)
