@@ -1,0 +1,120 @@
+"""Runs methods on the same games, each in a process that can be killed, and judges the answers."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from nashqcp.bench.methods import METHODS, Answer, Setting
+from nashqcp.errors import reason
+from nashqcp.game import Game
+from nashqcp.isolation import Child, Crashed, Emit, Overran
+from nashqcp.kernels.dominance import first_pure_equilibrium
+from nashqcp.regret import as_profile, distance, measure
+
+STRICT = 1e-6
+_GRACE = 0.7  # For a method that watches the clock itself
+_SECONDS_TO_PREPARE = 600.0
+_WARM_UP = ([[3, 0], [0, 1]], [[0, 1], [2, 0]])  # Solved first, so that imports are not timed.
+
+
+class Row(NamedTuple):
+    games: str
+    game: str
+    has_pure: bool
+    method: str
+    seconds: float
+    """The time limit, for a run that passed it."""
+    over_time: bool
+    epsilon: float | None
+    relative_epsilon: float | None
+    found: int
+    """Different profiles within 1e-6."""
+    detail: str
+
+
+def race(
+    label: str, games: Sequence[Game], methods: Sequence[str], setting: Setting, runner: "Runner"
+) -> Iterator[Row]:
+    for method in methods:
+        for game, (seconds, answer) in zip(games, runner.run(method, games, setting), strict=True):
+            yield _judge(label, game, method, min(seconds, setting.time_limit), setting, answer)
+
+
+class Runner:
+    """Keeps one process from game to game, so that imports are paid once."""
+
+    def __init__(self, on_game: Callable[[], object]) -> None:
+        self._child: Child | None = None
+        self._on_game = on_game
+
+    def run(
+        self, method: str, games: Sequence[Game], setting: Setting
+    ) -> list[tuple[float, Answer]]:
+        answers: list[tuple[float, Answer]] = []
+
+        def receive(item: tuple[float, Answer] | None) -> None:
+            child.allow(_SECONDS_TO_PREPARE if item else setting.time_limit + _GRACE)
+            if item:
+                answers.append(item)
+                self._on_game()
+
+        while len(answers) < len(games):
+            child = self._child = self._child if self._child and self._child.alive else Child()
+            started, rest = time.perf_counter(), games[len(answers) :]
+            try:
+                child.call(
+                    _work, method, rest, setting, on_item=receive, seconds=_SECONDS_TO_PREPARE
+                )
+            except Overran:
+                receive((setting.time_limit, Answer([], "killed at the time limit")))
+            except Crashed as crash:
+                receive((time.perf_counter() - started, Answer([], f"its process {crash}")))
+        return answers[: len(games)]
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+
+
+def _work(emit: Emit, name: str, games: Sequence[Game], setting: Setting) -> None:
+    method = METHODS[name]
+    _timed(method.prepare(Game.from_arrays(*_WARM_UP), Setting(10)))
+    for game in games:
+        call = method.prepare(game, setting)
+        emit(None)
+        seconds, result = _timed(call)
+        answer = (
+            Answer([], reason(result)) if isinstance(result, Exception) else method.read(result)
+        )
+        emit((seconds, answer))
+
+
+def _timed(call: Callable[[], object]) -> tuple[float, object]:
+    started = time.perf_counter()
+    try:
+        result = call()
+    except Exception as error:  # A peer that raises has not solved this game.
+        result = error
+    return time.perf_counter() - started, result
+
+
+def _judge(label: str, game: Game, method: str, seconds: float, by: Setting, answer: Answer) -> Row:
+    """No method's own word on its accuracy is taken."""
+    measured = [measure(game, each) for each in map(as_profile, answer.profiles) if each]
+    best = min(measured, key=lambda each: each.relative_epsilon, default=None)
+    good = [each.probabilities for each in measured if each.relative_epsilon <= STRICT]
+    found = sum(
+        all(distance(one, other) > 1e-5 for other in good[:at]) for at, one in enumerate(good)
+    )
+    return Row(
+        label,
+        game.source or game.title,
+        first_pure_equilibrium(game.table) is not None,
+        method,
+        seconds,
+        seconds >= by.time_limit,
+        best.epsilon if best else None,
+        best.relative_epsilon if best else None,
+        found,
+        answer.detail,
+    )
