@@ -11,7 +11,10 @@ from nashqcp.formats.numbers import line_at, plain, read_numbers
 from nashqcp.formats.spelling import respell
 from nashqcp.game import Game
 
-_NODE = rb'(?<!\S)(?:p\s+"\w*"\s+(\d{1,18})|c\s+"\w*")\s+(\d{1,18})(?:\s+"\w*"\s*\{([^{}]*)\})?|(?<!\S)t\s'
+_NODE = (
+    rb'(?<!\S)(?:p\s+"\w*"\s+(\d{1,18})|c\s+"\w*")\s+(\d{1,18})(?:\s+"\w*"\s*\{([^{}]*)\})?'
+    rb"|(?<!\S)t\s"
+)
 _ASTRONOMIC = 10**40
 
 _Move = tuple[int, int] | None

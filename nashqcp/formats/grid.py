@@ -26,10 +26,8 @@ def row_of_each_profile(
     if len(seen) < len(cells):
         row = int(np.setdiff1d(np.arange(len(cells)), first_rows)[0])
         earlier = int(first_rows[np.searchsorted(seen, cells[row])])
-        raise InputError(
-            f"the profile {name(profiles[row].tolist())} is repeated from line {line_of_row(earlier)}",
-            line_of_row(row),
-        )
+        cause = f"the profile {name(profiles[row].tolist())} is repeated"
+        raise InputError(f"{cause} from line {line_of_row(earlier)}", line_of_row(row))
     gap = int(np.argmin(np.append(seen == np.arange(len(seen)), False)))
     missing = [int(index) for index in np.unravel_index(gap, shape, order="F")]
     raise InputError(

@@ -1,0 +1,185 @@
+"""Solves a batch on this machine: in this process, and in a pool of workers once that pays."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from nashqcp.attempt import Progress
+from nashqcp.batch.task import Done, Order, Task, perform, portable, unsolved
+from nashqcp.isolation import Child, Crashed, Emit, Overran, close_helper
+
+_SECONDS_BEFORE_POOL = 0.2  # Spent here first, to see how long games take.
+_SECONDS_WORTH_A_POOL = 0.8  # A worker needs a fifth of this to start.
+_SECONDS_FOR_A_CHUNK, _LARGEST_CHUNK = 0.05, 128
+_MOST_AHEAD = 2048  # Finished records that may wait for an earlier game.
+# What a worker may take beyond --time-limit before it is killed.
+_SECONDS_OVER, _SECONDS_TO_READ, _BYTES_A_SECOND = 3.0, 20.0, 1e5
+
+
+class _Pool:
+    """Threads that each feed one worker process with chunks of consecutive tasks."""
+
+    def __init__(self, tasks: Iterator[Task], count: int, order: Order, jobs: int) -> None:
+        self._tasks, self._count, self._order, self._jobs = tasks, count, order, jobs
+        self._changed = threading.Condition()
+        self._taken = self._delivered = 0
+        self._exhausted = self._closed = False
+        self._finished: dict[int, Done] = {}
+        self._failure: BaseException | None = None
+        self._children: set[Child] = set()
+        self._lanes: list[threading.Thread] = []
+
+    def take_here(self) -> Task | None:
+        """The next task for the caller itself, as long as no worker has been started."""
+        with self._changed:
+            task = None if self._lanes else next(self._tasks, None)
+            if task:
+                self._taken = self._delivered = self._taken + 1
+            self._exhausted |= not (task or self._lanes)
+            return task
+
+    def start_when_it_pays(self) -> None:
+        started = time.monotonic()
+        with self._changed:
+            while not self._changed.wait_for(lambda: self._closed, _SECONDS_BEFORE_POOL):
+                each = (time.monotonic() - started) / max(self._taken, 1)
+                if each * (self._count - self._taken) > _SECONDS_WORTH_A_POOL:
+                    self.start(self._jobs - 1)  # The caller is still busy on one core.
+                    return
+
+    def start(self, lanes: int) -> None:
+        with self._changed:
+            while len(self._lanes) < lanes and not self._exhausted:
+                self._lanes.append(threading.Thread(target=self._lane, daemon=True))
+                self._lanes[-1].start()
+
+    def results(self) -> Iterator[Done]:
+        while True:
+            with self._changed:
+                while self._delivered not in self._finished:
+                    if self._failure:
+                        raise self._failure
+                    if self._exhausted and self._delivered == self._taken:
+                        return
+                    self._changed.wait(0.2)
+                done = self._finished.pop(self._delivered)
+                self._delivered += 1
+                if self._taken - self._delivered >= _MOST_AHEAD - 1:
+                    self._changed.notify_all()
+            yield done
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+            for child in self._children if self._delivered < self._taken else ():
+                child.kill()
+        for lane in self._lanes:
+            lane.join(2)
+
+    def _lane(self) -> None:
+        child, size = None, 1
+        try:
+            while chunk := self._take(size):
+                started, size = time.monotonic(), len(chunk)
+                while chunk and (child := self._living(child)):
+                    self._run(child, chunk)
+                each = (time.monotonic() - started) / size + 1e-9
+                size = max(1, min(int(_SECONDS_FOR_A_CHUNK / each), 4 * size, _LARGEST_CHUNK))
+            if child and child.alive:
+                with suppress(Crashed, Overran):
+                    child.call(close_helper, seconds=1)
+        except BaseException as error:
+            with self._changed:
+                self._failure = error
+                self._changed.notify_all()
+        finally:
+            if child:
+                child.close()
+
+    def _take(self, size: int) -> list[tuple[int, Task]]:
+        with self._changed:
+            self._changed.wait_for(
+                lambda: self._closed or self._taken - self._delivered < _MOST_AHEAD
+            )
+            size = min(size, (self._count - self._taken) // (4 * self._jobs) + 1)
+            tasks = [] if self._closed else list(islice(self._tasks, size))
+            chunk = [*enumerate((portable(t, self._order.limits) for t in tasks), self._taken)]
+            self._taken += len(chunk)
+            if not chunk:
+                self._exhausted = True
+                self._changed.notify_all()
+            return chunk
+
+    def _living(self, child: Child | None) -> Child | None:
+        with self._changed:
+            if child and (self._closed or not child.alive):
+                self._children.discard(child)
+                child.close()
+                child = None
+            if child is None and not self._closed:
+                self._children.add(child := Child())
+            return child
+
+    def _run(self, child: Child, chunk: list[tuple[int, Task]]) -> None:
+        """Take tasks off the chunk as they are done. A lost worker costs the one it was at."""
+        order, limit = self._order, self._order.options.time_limit
+
+        def allowance() -> float:
+            return math.inf if limit == math.inf or not chunk else limit + _to_read(chunk[0][1])
+
+        def receive(done: Done | None) -> None:
+            if done:
+                self._finish(chunk.pop(0)[0], done)
+            child.allow(allowance() if done else limit + _SECONDS_OVER)
+
+        try:
+            tasks = [task for _, task in chunk]
+            child.call(_work, tasks, order, on_item=receive, seconds=allowance())
+        except Overran:
+            why = f"the time limit of {limit:g} s was overrun, and the worker was stopped"
+            receive(unsolved(chunk[0][1].name, order, "time_limit", why) if chunk else None)
+        except Crashed as crash:
+            why = f"the worker that was solving this game {crash}"
+            receive(unsolved(chunk[0][1].name, order, "failed", why) if chunk else None)
+
+    def _finish(self, index: int, done: Done) -> None:
+        with self._changed:
+            self._finished[index] = done
+            if index == self._delivered:
+                self._changed.notify_all()
+
+
+def solve_all(
+    tasks: Iterator[Task], count: int, order: Order, jobs: int, eager: bool, progress: Progress
+) -> Generator[Done, None, None]:
+    """Results in the order of the tasks. With `eager`, the workers start at once."""
+    pool = _Pool(tasks, count, order, jobs)
+    try:
+        if not eager:
+            threading.Thread(target=pool.start_when_it_pays, daemon=True).start()
+            while task := pool.take_here():
+                yield perform(task, order, progress.reset())
+        progress.reset("")
+        pool.start(jobs)
+        yield from pool.results()
+    finally:
+        pool.close()
+
+
+def _work(emit: Emit, tasks: list[Task], order: Order) -> None:
+    timed = order.options.time_limit < math.inf
+    on_read: Callable[[], None] | None = (lambda: emit(None)) if timed else None
+    for task in tasks:
+        emit(perform(task, order, on_read=on_read))
+
+
+def _to_read(task: Task) -> float:
+    with suppress(OSError, ValueError):
+        size = len(task.content) if isinstance(task.content, bytes) else os.path.getsize(task.name)
+        return _SECONDS_TO_READ + size / _BYTES_A_SECOND
+    return _SECONDS_TO_READ

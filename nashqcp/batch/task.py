@@ -1,0 +1,108 @@
+"""One game of a batch, from its name to the text of its record. Every executor runs this."""
+
+import os
+import stat
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from nashqcp import policy
+from nashqcp.attempt import Progress
+from nashqcp.errors import InputError, OutputError, UsageError, reason
+from nashqcp.formats import source
+from nashqcp.formats.limits import Limits
+from nashqcp.formats.reading import read_source
+from nashqcp.options import Options
+from nashqcp.output.layouts import LAYOUTS
+from nashqcp.result import Result, Status
+
+_OWN_DESCRIPTORS = ("/dev/", "/proc/")
+
+
+@dataclass(frozen=True)
+class Order:
+    """What to do with every game."""
+
+    options: Options
+    layout: str
+    reader: str = "auto"
+    limits: Limits = Limits()  # noqa: RUF009
+    keep_result: bool = False
+
+
+class Task(NamedTuple):
+    name: str
+    content: bytes | InputError | None = None
+    """None if whoever solves the game is to read the file."""
+
+
+class Done(NamedTuple):
+    name: str
+    status: Status
+    text: str
+    messages: tuple[str, ...]
+    """For standard error: why the game is not solved, and notes that the layout cannot hold."""
+    mistyped: bool = False
+    """The command is at fault, not the game: there is no such file, or no such player."""
+    result: Result | None = None
+
+
+def loaded(task: Task, limits: Limits) -> Task:
+    if task.content is not None:
+        return task
+    try:
+        return Task(task.name, source.load(task.name, limits))
+    except InputError as error:
+        return Task(task.name, error.within(task.name))
+
+
+def portable(task: Task, limits: Limits) -> Task:
+    """With its content, if that is a pipe's, which no other process could open."""
+    try:
+        plain = task.name != source.STANDARD_INPUT and stat.S_ISREG(os.stat(task.name).st_mode)
+    except (OSError, ValueError):
+        plain = False
+    return task if plain and not task.name.startswith(_OWN_DESCRIPTORS) else loaded(task, limits)
+
+
+def perform(
+    task: Task,
+    order: Order,
+    progress: Progress | None = None,
+    on_read: Callable[[], None] | None = None,
+) -> Done:
+    """Whatever goes wrong with this game goes into its record."""
+    try:
+        if isinstance(task.content, InputError):
+            raise task.content
+        game = read_source(task.name, task.content, order.reader, order.limits)
+        if on_read:
+            on_read()
+        return _done(policy.run(game, order.options, progress), order)
+    except InputError as error:
+        missing = task.name != source.STANDARD_INPUT and not os.path.lexists(task.name)
+        return unsolved(task.name, order, "error", str(error))._replace(
+            mistyped=missing and not isinstance(task.content, bytes)
+        )
+    except UsageError as error:
+        return unsolved(task.name, order, "failed", str(error))._replace(mistyped=True)
+    except OutputError:
+        raise
+    except Exception as error:
+        why = f"nashqcp met a fault of its own ({type(error).__name__}: {reason(error)})"
+        return unsolved(task.name, order, "failed", why)
+
+
+def unsolved(name: str, order: Order, status: Status, why: str) -> Done:
+    result = Result(name, status=status, error=why, question=order.options.question)
+    result.complete = False if order.options.all else None
+    return _done(result, order)
+
+
+def _done(result: Result, order: Order) -> Done:
+    layout, name = LAYOUTS[order.layout], str(result.source)
+    messages = [] if layout.shows_notes else [f"{name}: {note}" for note in result.notes]
+    if result.error:
+        messages.append(result.error if result.status == "error" else f"{name}: {result.error}")
+    kept = result if order.keep_result else None
+    return Done(name, result.status, layout.render(result), tuple(messages), result=kept)

@@ -1,0 +1,90 @@
+"""Progress on a terminal: a bar for a batch, and the stage of a game that takes a while."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from nashqcp.attempt import Progress
+
+_SECONDS_BEFORE_STAGE = 1.0
+_SECONDS_BETWEEN_FRAMES = 0.15
+
+
+class Display:
+    def __init__(self, games: int, done: Callable[[], int], shown: bool) -> None:
+        self.progress = Progress()
+        self._games, self._done, self._shown = games, done, shown
+        self._bar: Any = None
+        self._last = 0, time.monotonic()
+        self._drawing, self._ended = threading.Lock(), threading.Event()
+
+    def __enter__(self) -> "Display":
+        if self._shown:
+            self._draw()
+            threading.Thread(target=self._animate, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._drawing:
+            self._ended.set()
+            if self._bar is not None:
+                self._bar.close()
+
+    @contextmanager
+    def cleared(self) -> Iterator[None]:
+        """For writing to the same terminal."""
+        with self._drawing:
+            if self._bar is not None:
+                self._bar.clear()
+            yield
+
+    def _animate(self) -> None:
+        while not self._ended.wait(_SECONDS_BETWEEN_FRAMES):
+            self._draw()
+
+    def _draw(self) -> None:
+        if (done := self._done()) != self._last[0]:
+            self._last = done, time.monotonic()
+        waited = time.monotonic() - self._last[1]
+        stage = self._stage(waited) if waited > _SECONDS_BEFORE_STAGE else ""
+        with self._drawing:
+            if self._ended.is_set() or not (stage or self._games > 1):
+                return
+            if self._bar is None:
+                self._bar = self._new_bar()
+            self._bar.n = done
+            if self._games > 1:
+                self._bar.set_postfix_str(stage)
+            else:
+                self._bar.set_description_str(stage)
+
+    def _new_bar(self) -> Any:
+        import shutil
+
+        from tqdm import tqdm
+
+        tqdm.set_lock(threading.RLock())  # Its own would start a process to track a semaphore.
+        columns, lines = shutil.get_terminal_size()
+        return tqdm(
+            total=self._games,
+            unit=" games",
+            bar_format=None if self._games > 1 else "{desc}",
+            file=sys.stderr,
+            leave=False,
+            ncols=columns - 1,
+            nrows=lines,
+        )
+
+    def _stage(self, waited: float) -> str:
+        progress = self.progress
+        if not progress.stage:
+            return ""
+        parts = [f"{progress.stage} {waited:.0f} s", progress.detail]
+        if progress.found is not None:
+            parts.append(f"{progress.found:,} found")
+        elif progress.epsilon is not None:
+            parts.append(f"best epsilon {progress.epsilon:.2g}")
+        return ", ".join(filter(None, parts))

@@ -1,0 +1,87 @@
+"""The group of commands, and the one place where a fault becomes a sentence and an exit status."""
+
+import importlib
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from nashqcp import __version__
+from nashqcp.cli.common import INTERRUPTED, NOT_SOLVED, UNREADABLE, say
+from nashqcp.errors import InputError, NashqcpError, UsageError
+from nashqcp.labels import printable
+
+_COMMANDS = ("solve", "verify", "convert", "generate", "bench")
+
+
+class _Commands(click.Group):
+    """Imports only the command that runs."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(
+            importlib.import_module(f"nashqcp.cli.{cmd_name}"), cmd_name
+        )
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, _terminate)
+        try:
+            return super().invoke(ctx)
+        except UsageError as error:
+            raise click.UsageError(printable(str(error))) from None
+        except NashqcpError as error:
+            say(str(error))
+            _forget_output()
+            ctx.exit(UNREADABLE if isinstance(error, InputError) else NOT_SOLVED)
+        except MemoryError:
+            say("there is not enough memory")
+            ctx.exit(NOT_SOLVED)
+        except BrokenPipeError:
+            _forget_output()
+            ctx.exit(0)
+        except KeyboardInterrupt:
+            say("interrupted")
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={
+        "auto_envvar_prefix": "NASHQCP",
+        "help_option_names": ["-h", "--help"],
+        "max_content_width": 100,
+    },
+)
+@click.version_option(__version__, prog_name="nashqcp", allow_from_autoenv=False)
+def cli() -> None:
+    """Fast, checked Nash equilibria of games with any number of players.
+
+    \b
+    nashqcp solve game.nfg
+    nashqcp solve games/ -o results.csv
+    nashqcp generate covariant --players 5 --actions 3 | nashqcp solve --all
+    """
+
+
+def _terminate(number: int, _: object) -> None:
+    """End as Ctrl-C does, with the output file closed and the workers gone."""
+    raise SystemExit(128 + number)
+
+
+def _forget_output() -> None:
+    """Python would otherwise fail again, and loudly, when it flushes standard output at exit."""
+    with suppress(AttributeError, OSError, ValueError):
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,72 @@
+"""Delivers a batch's records as they come, and sums it up."""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterable
+
+from nashqcp.batch.finding import Listing
+from nashqcp.batch.task import Done
+from nashqcp.cli.common import NOT_SOLVED, UNREADABLE, is_terminal, say
+from nashqcp.cli.display import Display
+from nashqcp.labels import counted
+from nashqcp.output.sink import Sink
+
+_WORDS = {
+    "solved": "solved",
+    "time_limit": "out of time",
+    "failed": "failed",
+    "error": "unreadable",
+}
+
+
+class Report:
+    def __init__(self, layout: str, to_file: bool) -> None:
+        self.statuses = Counter[str]()
+        self.last: Done | None = None
+        self.withheld: list[Done] = []
+        self._started = time.monotonic()
+        self._shares_terminal = not to_file and is_terminal(sys.stdout)
+        # On one terminal, the table says what the message would say again.
+        self._repeats = layout == "text" and self._shares_terminal and is_terminal(sys.stderr)
+
+    def deliver(self, results: Iterable[Done], sink: Sink, display: Display, careful: bool) -> None:
+        """With `careful`, nothing is written while every record may be a slip of the keyboard."""
+        for done in results:
+            self.statuses[done.status] += 1
+            self.last = done
+            self.withheld.append(done)
+            if not (careful and done.mistyped):
+                careful = False
+                self._write(sink, display)
+            if done.messages and not self._repeats:
+                with display.cleared():
+                    for message in done.messages:
+                        say(message)
+
+    @property
+    def exit_status(self) -> int:
+        if self.statuses["error"]:
+            return UNREADABLE
+        return NOT_SOLVED if self.statuses["failed"] or self.statuses["time_limit"] else 0
+
+    def summary(self, listing: Listing, remarks: list[str]) -> str:
+        from nashqcp.output.columns import duration
+
+        counts = {word: self.statuses[status] for status, word in _WORDS.items()}
+        parts = [f"{count:,} {word}" for word, count in counts.items() if count or word == "solved"]
+        elapsed = duration(time.monotonic() - self._started)
+        if listing.passed_over:
+            remarks = [*remarks, f"{counted(listing.passed_over, 'other file')} passed over"]
+        return "; ".join(
+            [f"{counted(listing.count, 'game')} in {elapsed}: {', '.join(parts)}", *remarks]
+        )
+
+    def _write(self, sink: Sink, display: Display) -> None:
+        for done in self.withheld:
+            if self._shares_terminal:
+                with display.cleared():
+                    sink.write(done.text)
+            else:
+                sink.write(done.text)
+        self.withheld.clear()

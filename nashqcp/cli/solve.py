@@ -1,0 +1,147 @@
+"""`nashqcp solve`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from nashqcp import policy
+from nashqcp.attempt import Progress
+from nashqcp.batch.finding import GAME_SUFFIXES, Listing
+from nashqcp.batch.task import Done, Order, Task, perform
+from nashqcp.cli.common import is_terminal, reading_options, say
+from nashqcp.cli.display import Display
+from nashqcp.cli.guards import check_outputs, earlier_results
+from nashqcp.cli.report import Report
+from nashqcp.cli.solve_options import SolveCommand
+from nashqcp.errors import UsageError
+from nashqcp.formats.limits import Limits
+from nashqcp.formats.source import STANDARD_INPUT
+from nashqcp.labels import counted
+from nashqcp.options import Keywords, Options, available_cores
+from nashqcp.output.layouts import LAYOUTS, SUFFIXES
+from nashqcp.output.sink import Sink
+
+
+@click.command(cls=SolveCommand)
+@click.argument("paths", nargs=-1, metavar="[PATH]...", type=click.Path(readable=False))
+@reading_options
+@click.pass_context
+def solve(ctx: click.Context, /, paths: tuple[str, ...], **flags: Any) -> None:
+    """Find a Nash equilibrium of each game, and check it.
+
+    A PATH is a file, a directory (searched recursively) or - for standard input, which is also
+    read when there is no PATH. Each flag can be set in the environment too, as in
+    NASHQCP_TIME_LIMIT=10.
+
+    Exit status: 0 all solved, 1 some game not solved, 2 usage error, 3 some input unreadable,
+    130 interrupted.
+    """
+    options = Options.create(**{name: flags[name] for name in Keywords.__optional_keys__})
+    if not paths and not flags["patterns"]:
+        if is_terminal(sys.stdin):
+            click.echo(ctx.get_help(), err=True)
+            ctx.exit(2)
+        paths = (STANDARD_INPUT,)
+    output = None if flags["output"] == "-" else flags["output"]
+    listing = _find(paths, flags["patterns"], output)
+    check_outputs(listing, output, flags["plot"], options.write_model)
+    policy.check_solver_parameters(options)
+    if flags["resume"] and flags["plot"]:
+        raise UsageError("--plot draws a game as it is solved, which --resume may skip")
+    if flags["scheduler"] and options.write_model:
+        raise UsageError("--write-model cannot write to this machine from a --scheduler's worker")
+    jobs = min(flags["jobs"] or available_cores(), listing.count)
+    threads = 1 if flags["scheduler"] else max(1, available_cores() // jobs)
+    order = Order(
+        replace(options, threads=options.threads or threads),
+        flags["layout"] or _layout_for(output),
+        flags["reader"],
+        Limits(flags["max_payoffs"], flags["max_bytes"], flags["max_digits"]),
+        keep_result=bool(flags["plot"]),
+    )
+    ctx.exit(_run(listing, order, output, jobs, flags))
+
+
+def _run(
+    listing: Listing, order: Order, output: str | None, jobs: int, flags: dict[str, Any]
+) -> int:
+    tasks: Iterator[Task] = map(Task, listing)
+    report, ledger = Report(order.layout, bool(output)), None
+    if flags["resume"]:
+        from nashqcp.batch.resume import Ledger
+
+        ledger = Ledger(output, order, listing)
+        tasks = ledger.unsettled
+    count = ledger.count if ledger else listing.count
+    shown = is_terminal(sys.stderr) and not (flags["quiet"] or flags["verbose"])
+    display = Display(count, report.statuses.total, shown)
+    results = _results(tasks, count, order, min(jobs, count), flags, display.progress)
+    careful = bool(output and os.path.isfile(output) and os.path.getsize(output))
+    opened = ledger.appending() if ledger else closing(Sink(output, LAYOUTS[order.layout]))
+    with opened as sink, closing(results), display:
+        report.deliver(results, sink, display, careful)
+    if report.withheld:
+        say(f"{output} is left as it was")
+    if flags["plot"]:
+        _plot(report.last, flags["plot"])
+    if (listing.searched or listing.count > 1 or ledger) and not flags["quiet"]:
+        say(report.summary(listing, ledger.remarks() if ledger else []))
+    return report.exit_status
+
+
+def _results(
+    tasks: Iterator[Task],
+    count: int,
+    order: Order,
+    jobs: int,
+    flags: dict[str, Any],
+    progress: Progress,
+) -> Generator[Done, None, None]:
+    if flags["scheduler"]:
+        from nashqcp.batch import cluster
+
+        return cluster.solve_all(
+            tasks, order, cluster.connect(flags["scheduler"]), flags["jobs"], say
+        )
+    if jobs <= 1:
+        return (perform(task, order, progress.reset()) for task in tasks)
+    from nashqcp.batch import local
+
+    return local.solve_all(tasks, count, order, jobs, flags["jobs"] is not None, progress)
+
+
+def _find(paths: tuple[str, ...], patterns: tuple[str, ...], output: str | None) -> Listing:
+    if paths.count(STANDARD_INPUT) > 1:
+        raise UsageError("standard input can be read only once")
+    listing = Listing(paths, patterns, earlier_results(output) if patterns else None)
+    if not listing.count:
+        wanted = (
+            f"matches {' or '.join(patterns)}"
+            if patterns
+            else f"ends in {', '.join(GAME_SUFFIXES)} (tables and arrays need --glob)"
+        )
+        passed = f"; {counted(listing.passed_over, 'file')} passed over" * bool(listing.passed_over)
+        raise UsageError(f"no game found in {', '.join(paths) or '.'}: no file {wanted}{passed}")
+    return listing
+
+
+def _layout_for(output: str | None) -> str:
+    if output:
+        return SUFFIXES.get(os.path.splitext(output)[1].lower(), "jsonl")
+    return "text" if is_terminal(sys.stdout) else "jsonl"
+
+
+def _plot(done: Done | None, path: str) -> None:
+    from nashqcp.output.plot import draw
+
+    if done and done.result and done.result.equilibria:
+        draw(done.result, path)
+    else:
+        say(f"{path} is not written, since there is no equilibrium to draw")

@@ -1,0 +1,46 @@
+"""A result as CSV: a row for each strategy of each equilibrium."""
+
+import re
+from functools import lru_cache
+
+from nashqcp.labels import printable, to_cell
+from nashqcp.result import Result
+
+# The last three are for `--resume`: the game's digest, the flags, and the record's length.
+COLUMNS = (
+    *("source", "status", "equilibrium", "player", "strategy", "probability", "payoff", "epsilon"),
+    *("error", "certified", "complete", "optimal", "digest", "question", "rows"),
+)
+HEADER = ",".join(COLUMNS) + "\n"
+_TRUTH = {None: "", True: "true", False: "false"}
+
+
+def render(result: Result) -> str:
+    start, error = f"{cell(result.source or '')},{result.status}", cell(result.error or "")
+    middles = [
+        f"{number},{cell(player)},{cell(strategy)},{probability!r},{payoff!r},{found.epsilon!r},"
+        f"{error},{_TRUTH[found.certified]}"
+        for number, found in enumerate(result.equilibria, 1)
+        for player, names, mix, payoff in zip(
+            result.players, result.strategies, found.probabilities, found.payoffs, strict=True
+        )
+        for strategy, probability in zip(names, mix, strict=True)
+    ] or [f",,,,,,{error},"]
+    optimal = result.objective.optimal if result.objective else None
+    end = (
+        f"{_TRUTH[result.complete]},{_TRUTH[optimal]},{result.digest or ''},"
+        f"{cell(result.question or '')},{len(middles)}\n"
+    )
+    return "".join(f"{start},{middle},{end}" for middle in middles)
+
+
+def storable(text: str) -> str:
+    """Tabs and line breaks stay; other control characters and undecodable bytes are spelt out."""
+    return re.sub(r"[^\t\n]+", lambda run: printable(run[0]), text)
+
+
+@lru_cache(1024)
+def cell(text: str) -> str:
+    text = to_cell(storable(text))
+    # A spreadsheet may also split at semicolons and tabs, and so find a formula inside a label.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\n]', text) else text

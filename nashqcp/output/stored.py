@@ -1,0 +1,121 @@
+"""Reads back what `solve` wrote as JSONL, JSON or CSV, a record at a time."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any, NamedTuple
+
+from nashqcp.errors import InputError
+from nashqcp.labels import from_cell
+from nashqcp.output.csv_rows import COLUMNS
+from nashqcp.result import SCHEMA
+
+_NOT_A_RECORD = "this is not a result record"
+
+
+class Stored(NamedTuple):
+    line: int
+    text: str
+    """As its layout renders it."""
+    fields: dict[str, Any]
+    """The record; for CSV, the first row's cells, and all of the rows under "table"."""
+
+
+class Torn(InputError):
+    """The text ends inside its last record."""
+
+
+def json_records(lines: Iterable[str], array: bool, **decoding: Any) -> Iterator[Stored]:
+    """Records a line at a time; any other layout of JSON, such as jq's, is read whole."""
+    decoder, numbered = json.JSONDecoder(**decoding), enumerate(lines, 1)
+    for number, line in numbered:
+        text = line.strip().rstrip("\0").removesuffix(",")
+        if text in ("", "[", "]") if array else not text:
+            continue
+        if (text == "{" and line.endswith("\n")) or text.startswith("["):
+            yield from _whole(line + "".join(rest for _, rest in numbered), number, array, decoder)
+            return
+        try:
+            fields = decoder.decode(text)
+        except (ValueError, RecursionError):
+            last = not any(rest.strip() not in ("", "]") for _, rest in numbered)
+            if last and text.startswith("{"):
+                raise Torn("the last record is cut short", number) from None
+            raise InputError(_NOT_A_RECORD, number) from None
+        yield Stored(number, text if array else text + "\n", _checked(fields, number))
+
+
+def csv_records(lines: Iterable[str], ends_whole: bool = False) -> Iterator[Stored]:
+    """With `ends_whole`, a last line without its line break is taken to be cut short."""
+    seen: list[str] = []
+    reader = csv.reader((seen.append(line) or line for line in lines), strict=True)  # type: ignore[func-returns-value]
+    rows: list[dict[str, str]] = []
+    try:
+        header = next(reader, [])
+        if not set(COLUMNS[:6]) <= set(header):
+            raise InputError(f"the header does not begin {','.join(COLUMNS[:6])}", 1)
+        seen.clear()
+        for cells in filter(None, reader):
+            if len(cells) != len(header) or (ends_whole and not seen[-1].endswith("\n")):
+                raise csv.Error
+            row = dict(zip(header, map(from_cell, cells), strict=True))
+            if rows and row["source"] != rows[0]["source"]:
+                if "rows" in row:
+                    raise InputError("the record before this line lacks rows", reader.line_num)
+                yield _group(rows, seen, reader.line_num)
+            rows.append(row)
+            if row.get("rows") == str(len(rows)):
+                yield _group(rows, seen, reader.line_num)
+    except csv.Error:
+        line = reader.line_num
+        if any(rest.strip() for rest in lines):
+            raise InputError("this row does not have the header's columns", line) from None
+        raise Torn("the last record is cut short", line) from None
+    if rows and "rows" in rows[0]:
+        raise Torn("the last record is cut short", reader.line_num)
+    if rows:
+        yield _group(rows, seen, reader.line_num)
+
+
+def peek(lines: Iterable[str]) -> tuple[str, Iterator[str]]:
+    """The first line that holds anything, and all of the lines again."""
+    remaining, read = iter(lines), []
+    for line in remaining:
+        read.append(line)
+        if line.strip():
+            break
+    return (read[-1].strip() if read else ""), chain(read, remaining)
+
+
+def _group(rows: list[dict[str, str]], seen: list[str], line: int) -> Stored:
+    stored = Stored(line - len(seen) + 1, "".join(seen), {**rows[0], "table": rows.copy()})
+    rows.clear()
+    seen.clear()
+    return stored
+
+
+def _whole(text: str, first: int, array: bool, decoder: json.JSONDecoder) -> Iterator[Stored]:
+    at, line = 0, first
+    while True:
+        start = at
+        while text[at : at + 1] and text[at] in "[], \t\r\n":
+            at += 1
+        if at == len(text):
+            return
+        line += text.count("\n", start, at)
+        try:
+            fields, end = decoder.raw_decode(text, at)
+        except (ValueError, RecursionError):
+            raise InputError(_NOT_A_RECORD, line) from None
+        flat = " ".join(part.strip() for part in text[at:end].split("\n"))
+        yield Stored(line, flat if array else flat + "\n", _checked(fields, line))
+        line, at = line + text.count("\n", at, end), end
+
+
+def _checked(fields: Any, line: int) -> dict[str, Any]:
+    if not isinstance(fields, dict) or not fields.keys() & {"equilibria", "probabilities"}:
+        raise InputError(_NOT_A_RECORD, line)
+    if str(fields.get("schema", SCHEMA)) != str(SCHEMA):
+        raise InputError("this record was written by a later version of nashqcp", line)
+    return fields

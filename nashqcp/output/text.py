@@ -1,0 +1,101 @@
+"""A result as a table for a person to read."""
+
+from nashqcp.labels import counted, printable
+from nashqcp.output.columns import align, duration
+from nashqcp.result import Equilibrium, Result
+
+_METHODS = {
+    "pure": "the search for a pure equilibrium",
+    "path": "the central path",
+    "subdivide": "subdivision",
+    "enummixed": "vertex enumeration",
+}
+_SOLVERS = {"gurobi": "Gurobi", "scip": "SCIP"}
+_LONGEST_TITLE, _LONGEST_FRACTION = 80, 24
+_MOST_UNPLAYED = 10  # With more strategies, or several equilibria, only played ones are shown.
+
+
+def render(result: Result) -> str:
+    if result.status == "error":
+        return printable(f"Error: {result.error}") + "\n"
+    lines = [_heading(result), _outcome(result), *_answers(result)]
+    lines += [f"Note: {note}." for note in result.notes]
+    text = "".join(printable(line) + "\n" for line in lines)
+    several = len(result.equilibria) > 1
+    for number, found in enumerate(result.equilibria, 1):
+        name = f"Equilibrium {number}" if several else "Equilibrium"
+        text += f"\n{name}: {_claims(result, found)}\n{_table(result, found)}"
+    if closest := result.best_found:
+        text += f"\nClosest profile, not an equilibrium: {_claims(result, closest)}\n"
+        text += _table(result, closest)
+    return text
+
+
+def _heading(result: Result) -> str:
+    title = (result.title or "").strip().partition("\n")[0]
+    title = title if len(title) <= _LONGEST_TITLE else title[: _LONGEST_TITLE - 3] + "..."
+    source = "standard input" if result.source == "-" else result.source
+    size = "×".join(str(len(names)) for names in result.strategies)
+    return ": ".join(filter(None, (source, title))) + (f" ({size})" if size else "")
+
+
+def _outcome(result: Result) -> str:
+    if result.status != "solved":
+        return f"Not solved: {result.error}."
+    method = _METHODS.get(result.method or "", "the MIQCP")
+    if result.solver:
+        method += f" ({result.formulation}, on {_SOLVERS[result.solver]})"
+    return f"Solved by {method} in {duration(result.seconds)}."
+
+
+def _answers(result: Result) -> list[str]:
+    lines = []
+    if result.complete is not None:
+        kind = "extreme " if result.enumerated == "extreme_equilibria" else ""
+        found = counted(len(result.equilibria), f"{kind}equilibrium", f"{kind}equilibria")
+        proof = "proved to be all" if result.complete else "there may be more"
+        lines.append(f"{found}; {proof}.")
+    for members in result.convex_sets or ():
+        numbers = ", ".join(str(member + 1) for member in members)
+        lines.append(f"Equilibria {numbers} span a convex set of equilibria.")
+    for support in (result.open_supports or [])[:_MOST_UNPLAYED]:
+        named = zip(result.strategies, support, strict=True)
+        sets = ("{" + ", ".join(names[at] for at in own) + "}" for names, own in named)
+        lines.append("Left open: " + " × ".join(sets))
+    if goal := result.objective:
+        value = "none found" if goal.value is None else f"{goal.value:.10g}"
+        proof = f"optimal to within {goal.tolerance:.1g}" if goal.optimal else "not proved optimal"
+        lines.append(f"Objective {goal.name}: {value}, {proof} (bound {goal.bound:.10g}).")
+    return lines
+
+
+def _claims(result: Result, found: Equilibrium) -> str:
+    claims = [f"epsilon {found.epsilon:.2g}"]
+    if found.certified:
+        claims.append(
+            "certified exactly" if found.exact else f"certified within {found.radius:.1g}"
+        )
+    elif found.certified is False:
+        claims.append("could not be certified")
+    if result.complete is not None and not found.isolated:
+        claims.append("not proved isolated")
+    return ", ".join(claims)
+
+
+def _table(result: Result, found: Equilibrium) -> str:
+    texts = [text for mix in found.exact or () for text in mix]
+    exact = any("/" in text for text in texts) and max(map(len, texts)) <= _LONGEST_FRACTION
+    rows = [["Player", "Payoff", "Strategy", "Probability", "Exactly" if exact else ""]]
+    for player, (names, mix) in enumerate(zip(result.strategies, found.probabilities, strict=True)):
+        everything = len(mix) <= _MOST_UNPLAYED and len(result.equilibria) <= 1
+        first = [result.players[player], _payoff(found.payoffs[player])]
+        for at, probability in enumerate(mix):
+            if probability or everything:
+                fraction = found.exact[player][at] if found.exact and exact else ""
+                rows.append([*first, names[at], f"{probability:.6g}", fraction])
+                first = ["", ""]
+    return align(rows, right=[1], indent="  ")
+
+
+def _payoff(payoff: float) -> str:
+    return f"{payoff:.2f}".removesuffix(".00") if 1e4 <= abs(payoff) < 1e15 else f"{payoff + 0:.6g}"
