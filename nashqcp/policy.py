@@ -13,7 +13,7 @@ from nashqcp.options import Keywords, Options
 from nashqcp.result import Equilibrium, Result
 from nashqcp.search import path, pure
 
-PATHS_BEFORE_HAND_OVER = 12
+PATHS_BEFORE_HAND_OVER = 24
 _PATHS_ALONE = 200
 _PATHS_WITHOUT_ALTERNATIVE = 1000
 _MOST_PAYOFFS_FOR_COMPLETE = 5000  # Beyond this, another path is a far better bet.

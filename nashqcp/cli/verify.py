@@ -116,12 +116,12 @@ def _check(game: Game, given: Given, tolerance: float | None) -> dict[str, Any]:
 def _tables(records: list[dict[str, Any]]) -> Iterator[str]:
     for number, record in enumerate(records, 1):
         digits = record["rounded_to_digits"]
-        yield (
-            "\n" * (number > 1) + f"Profile {number} {'passes' if record['passed'] else 'FAILS'}:"
-            f" epsilon {record['epsilon']:.3g}, relative {record['relative_epsilon']:.3g}, tolerance"
-            f" {record['tolerance']:.3g}"
-            + (f" (for {digits} printed digits)\n" if digits else "\n")
+        yield "\n" * (number > 1) + (
+            f"Profile {number} {'passes' if record['passed'] else 'FAILS'}:"
+            f" epsilon {record['epsilon']:.3g}, relative {record['relative_epsilon']:.3g},"
+            f" tolerance {record['tolerance']:.3g}"
         )
+        yield f" (for {digits} printed digits)\n" if digits else "\n"
         rows = [["Player", "Payoff", "Regret", "Best deviation"]]
         for each in record["players"]:
             exact = each["exact_regret"]

@@ -60,12 +60,12 @@ def _guess_two_thirds(rng: Generator, count: int) -> Floats:
 
 def _dispersion(rng: Generator, count: int) -> Floats:
     (own, other), (worse, better) = _actions(count), np.sort(rng.uniform(-100, 100, 2))
-    return np.where(own == other, worse, better)
+    return np.where(own == other, float(worse), float(better))
 
 
 def _grab_the_dollar(rng: Generator, count: int) -> Floats:
     (own, other), (tie, late, early) = _actions(count), np.sort(rng.uniform(-100, 100, 3))
-    return np.select([own < other, own > other], [early, late], tie)
+    return np.select([own < other, own > other], [float(early), float(late)], float(tie))
 
 
 def _war_of_attrition(rng: Generator, count: int) -> Floats:

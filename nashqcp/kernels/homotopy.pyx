@@ -23,7 +23,7 @@ from nashqcp.kernels.dominance cimport drop_dominated, most_offsets
 from nashqcp.kernels.table cimport largest_at
 from nashqcp.kernels.vector cimport padded
 
-cdef double MEAN_REGRET = 1.6  # Payoffs are scaled to this; it gave the shortest paths.
+cdef double MEAN_REGRET = 1  # Payoffs are scaled to this.
 
 
 @cython.final

@@ -1,7 +1,7 @@
 """Follows the central path by arc length, and leaves it as soon as a support can be polished."""
 
 cimport cython
-from libc.math cimport exp, log, pow, sqrt
+from libc.math cimport INFINITY, exp, log, pow, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
@@ -12,27 +12,28 @@ from nashqcp.kernels.table cimport Table
 from nashqcp.kernels.vector cimport Arena
 
 # Where a path starts. Uneven weights break the bifurcations of symmetric games.
-cdef double FIRST_MU = 0.62
-cdef double WEIGHT_SPREAD = 0.62  # Of the weights' logarithms
+cdef double FIRST_MU = 1
+cdef double WEIGHT_SPREAD = 0.5  # Of the weights' logarithms
 cdef double CAUTIOUS_WEIGHT_SPREAD = 2.5  # After several failures, a quite different path
-cdef int STARTING_CORRECTIONS = 8
-cdef double ON_THE_PATH = 0.05
+cdef double MU_GROWTH = 3  # When Newton's method does not find the path from there
+cdef int STARTING_CORRECTIONS = 30
+cdef double FARTHEST_START = 1.2, ON_THE_PATH = 0.2
 
 # Step control. Only the end of the path matters, so it is followed loosely: one Newton step is
 # the usual corrector. A distance is the largest relative change of a p + r, together with t's.
-cdef double FIRST_STEP = 0.5, LONGEST_STEP = 3, SHORTEST_STEP = 1e-7
-cdef double AIMED_DISTANCE = 0.3  # Of the prediction from the path; also what is accepted.
-cdef double REJECTED_DISTANCE = 1.2
-cdef double AIMED_TURN = 0.15  # 1 − cosine between tangents
-cdef double LEAST_COSINE = 0.2  # A flipped determinant makes the cosine negative.
-cdef double LEAST_CONTRACTION = 0.7
+cdef double FIRST_STEP = 0.8, LONGEST_STEP = 4, SHORTEST_STEP = 1e-7
+cdef double AIMED_DISTANCE = 0.33  # Of the prediction from the path; also what is accepted.
+cdef double REJECTED_DISTANCE = 1.5
+cdef double AIMED_TURN = 0.2  # 1 − cosine between tangents
+cdef double LEAST_COSINE = 0.15  # A flipped determinant makes the cosine negative.
+cdef double LEAST_CONTRACTION = 0.6
 cdef int MOST_CORRECTIONS = 4
-cdef double SHRINK_ON_REJECTION = 0.27
+cdef double SHRINK_ON_REJECTION = 0.22
 cdef double CAUTION = 0.2  # Scales the distances and the turn on a cautious path.
 
 # When to guess the support, and when to give up.
-cdef double FIRST_GUESS_AT = 4, GUESS_EVERY = 0.5  # In t
-cdef int MOST_STEPS_BETWEEN_GUESSES = 10
+cdef double FIRST_GUESS_AT = 4, GUESS_EVERY = 0.9  # In t
+cdef int MOST_STEPS_BETWEEN_GUESSES = 6
 cdef int QUICK_MENDS = 1, CAUTIOUS_MENDS = 6
 cdef double LEAST_T = -10
 cdef double LAST_T = 25, LAST_CAUTIOUS_T = 75  # Where μ passes the square of the precision
@@ -100,10 +101,10 @@ cdef class Tracker:
         return self.polisher.table.split(profile)
 
     cdef int begin(self, uint64_t seed, double spread) except -1:
-        """Draw the weights, and find the path where μ is large and p is near them."""
+        """Draw the weights, and find the path where μ is large enough for p to be near them."""
         cdef Homotopy homotopy = self.homotopy
         cdef Py_ssize_t player, index, t = self.size - 1, _
-        cdef double total
+        cdef double total, mu = FIRST_MU, distance = INFINITY, allowed = 0
         for player in range(homotopy.players):
             total = 0
             for index in range(homotopy.start[player], homotopy.start[player + 1]):
@@ -111,16 +112,22 @@ cdef class Tracker:
                 total += homotopy.weight[index]
             for index in range(homotopy.start[player], homotopy.start[player + 1]):
                 homotopy.weight[index] /= total
-                self.point[index] = homotopy.weight[index] - FIRST_MU
-                self.tangent[index] = self.bend[index] = 0
-        self.point[t], self.tangent[t], self.bend[t] = -log(FIRST_MU), 1, 0
         for _ in range(STARTING_CORRECTIONS):
-            if not self.linearise(self.point):
-                return False
+            if not distance < allowed:
+                for index in range(t):
+                    self.point[index] = homotopy.weight[index] - mu
+                    self.tangent[index] = self.bend[index] = 0
+                self.point[t], self.tangent[t], self.bend[t] = -log(mu), 1, 0
+                mu, allowed = mu * MU_GROWTH, FARTHEST_START
+            else:
+                allowed = LEAST_CONTRACTION * distance
+            distance = self.correction_distance() if self.linearise(self.point) else INFINITY
             for index in range(self.size):
                 self.point[index] += self.correction[index]
-            if length(self.correction, self.size) < ON_THE_PATH:
+            if distance < min(allowed, ON_THE_PATH):
                 break
+        else:
+            return False
         self.orientation = 1 if self.trial_tangent[t] > 0 else -1
         for index in range(self.size):
             self.tangent[index] = self.orientation * self.trial_tangent[index]
@@ -181,14 +188,6 @@ cdef class Tracker:
             change = self.correction[index] / (self.homotopy.p[index] + self.homotopy.r[index])
             largest = max(largest, change * change)
         return sqrt(largest + self.correction[self.size - 1] ** 2)
-
-
-cdef double length(const double* vector, Py_ssize_t size) noexcept nogil:
-    cdef double total = 0
-    cdef Py_ssize_t index
-    for index in range(size):
-        total += vector[index] * vector[index]
-    return sqrt(total)
 
 
 cdef double uniform(uint64_t* state) noexcept nogil:

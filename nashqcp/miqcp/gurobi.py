@@ -76,7 +76,11 @@ def run(model: gp.Model, program: Program, settings: Settings, glimpses: Glimpse
     def watch(_: gp.Model, where: int) -> None:
         if where == GRB.Callback.MIPSOL:
             glimpses.emit(profile(model.cbGetSolution))
-        elif glimpses.due() and model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL:
+        elif (
+            where == GRB.Callback.MIPNODE
+            and glimpses.due()
+            and model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL
+        ):
             glimpses.emit(profile(model.cbGetNodeRel))
 
     with model:

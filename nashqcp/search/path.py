@@ -12,7 +12,9 @@ from nashqcp.regret import as_profile
 from nashqcp.result import Equilibrium
 
 _QUICK_PATHS = 3  # Then every other path is a cautious one.
-_JACOBIANS, _JACOBIANS_PER_STRATEGY = 1500, 30  # For one path
+# A long path is likely to be a loop, so the first ones are cut short and later ones get more.
+_JACOBIANS, _JACOBIANS_PER_STRATEGY = 50, 4
+_GROWTH, _MOST_GROWTHS = 1.5, 14
 # Below these sizes, handing work to another thread costs more than it saves.
 _PAYOFFS_FOR_THREADS, _STRATEGIES_FOR_THREADS = 150_000, 200
 _SECONDS_BETWEEN_REPORTS = 0.5
@@ -52,7 +54,8 @@ class _Paths:
         for path in range(paths):
             seed = (int(attempt.options.seed) * 1_000_003 + path) % 2**64
             cautious = path >= _QUICK_PATHS and path % 2 == 1
-            profile = tracker.follow(seed, budget * (1 + path // _QUICK_PATHS), cautious)
+            allowed = int(budget * _GROWTH ** min(path, _MOST_GROWTHS))
+            profile = tracker.follow(seed, allowed, cautious)
             if profile is not None:
                 yield profile
             else:

@@ -1,0 +1,81 @@
+"""Judges answers without any of nashqcp's code: its own reader, and regret in fractions."""
+
+import itertools
+import math
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+
+def read_nfg(path):
+    """Exact payoffs[player, s1, ..., sn] of a clean .nfg file, in either form."""
+    text = re.sub(r'"(?:[^"\\]|\\.)*"', "L", Path(path).read_text(encoding="utf-8"))
+    tokens = re.findall(r"[{}]|[^\s{},]+", text.partition("====")[0])
+    nested = [[]]
+    for token in tokens:
+        if token == "{":
+            nested.append([])
+        elif token == "}":
+            nested[-2].append(nested.pop())
+        else:
+            nested[-1].append(token)
+    _, _, _, _, _, counts, *body = nested[0]
+    shape = [len(count) if isinstance(count, list) else int(count) for count in counts]
+    body = body[1:] if body[0] == "L" else body
+    if isinstance(body[0], list):
+        outcomes = [["L"] + ["0"] * len(shape), *body[0]]
+        body = [payoff for number in body[1:] for payoff in outcomes[int(number)][1:]]
+    payoffs, numbers = np.empty((len(shape), *shape), dtype=object), iter(body)
+    for backwards in itertools.product(*map(range, reversed(shape))):
+        for player in range(len(shape)):
+            payoffs[(player, *reversed(backwards))] = Fraction(next(numbers))
+    return payoffs
+
+
+def exact_gains(payoffs, profile):
+    """What each player gains by deviating, by the definition."""
+    mixes = [[Fraction(p) for p in mix] for mix in profile]
+    assert [len(mix) for mix in mixes] == list(payoffs.shape[1:])
+    assert all(min(mix) >= 0 and abs(sum(mix) - 1) < 1e-12 for mix in mixes)
+    gains = []
+    for player, mix in enumerate(mixes):
+        choices = [[(s, p) for s, p in enumerate(other) if p] for other in mixes]
+        values = []
+        for own in range(len(mix)):
+            choices[player] = [(own, 1)]
+            cells = (tuple(zip(*cell, strict=True)) for cell in itertools.product(*choices))
+            values.append(sum(math.prod(ps) * _exact(payoffs[player][at]) for at, ps in cells))
+        gains.append(max(values) - sum(p * value for p, value in zip(mix, values, strict=True)))
+    return gains
+
+
+def relative_epsilon(payoffs, profile):
+    """In floating point, for many or large games."""
+    payoffs, worst = np.asarray(payoffs, dtype=float), 0.0
+    assert all(min(mix) >= 0 and abs(sum(mix) - 1) < 1e-12 for mix in profile)
+    for player, table in enumerate(payoffs):
+        values = np.moveaxis((table - table.min()) / (np.ptp(table) or 1), player, 0)
+        for other in reversed(range(len(profile))):
+            if other != player:
+                values = values @ np.array(profile[other])
+        worst = max(worst, values.max() - values @ np.array(profile[player]))
+    return worst
+
+
+def has_pure_equilibrium(payoffs):
+    content = [table == table.max(axis=at, keepdims=True) for at, table in enumerate(payoffs)]
+    return bool(np.all(content, axis=0).any())
+
+
+def distance(first, second):
+    return max(abs(np.concatenate(first).astype(float) - np.concatenate(second).astype(float)))
+
+
+def is_among(profile, profiles, within=1e-6):
+    return any(distance(profile, other) < within for other in profiles)
+
+
+def _exact(number):
+    return Fraction(number.item() if isinstance(number, np.generic) else number)
