@@ -47,7 +47,7 @@ class Attempt:
             source=game.source,
             title=game.title,
             players=list(game.players),
-            strategies=[list(names) for names in game.strategies],
+            strategies=[*map(list, game.strategies)],
             digest=game.digest,
             question=options.question,
         )
@@ -69,7 +69,8 @@ class Attempt:
         self.result.method = self.progress.stage = method
         self.result.solver = self.result.formulation = None
         self.progress.detail = ""
-        self.log(f"stage {method}")
+        if self.options.verbose:
+            self.log(f"stage {method}")
 
     def log(self, message: str) -> None:
         if self.options.verbose:

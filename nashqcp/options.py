@@ -5,7 +5,7 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypedDict, Unpack
 
 from nashqcp.errors import UsageError
@@ -78,8 +78,13 @@ class Options:
     @classmethod
     def create(cls, **keywords: Unpack[Keywords]) -> "Options":
         """Fill in what the given options imply, and refuse those that could only be ignored."""
-        if not keywords:
-            return _DEFAULTS
+        # Checking takes longer than solving a small game, so plain settings are checked once.
+        if _PLAIN_TYPES.issuperset(map(type, keywords.values())):
+            return _remembered(**keywords)
+        return cls._checked(**keywords)
+
+    @classmethod
+    def _checked(cls, **keywords: Any) -> "Options":
         if unknown := keywords.keys() - Keywords.__optional_keys__:
             raise TypeError(f"solve() has no option {min(unknown)!r}")
         given: dict[str, Any] = {
@@ -159,7 +164,8 @@ class Options:
             raise UsageError("--method path cannot optimise an --objective")
 
 
-_DEFAULTS = Options()
+_PLAIN_TYPES = frozenset((bool, int, float, str, type(None)))
+_remembered = lru_cache(64, typed=True)(Options._checked)
 
 
 def available_cores() -> int:
