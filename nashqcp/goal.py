@@ -47,7 +47,7 @@ class Goal:
     def rounding(self, game: Game) -> float:
         """A bound on the error of any of the sums at a pure profile, when added in doubles."""
         return max(
-            2**-51 * len(players) * sum(float(abs(game.payoffs[i]).max()) for i in players)
+            sum(2**-51 * len(players) * float(abs(game.payoffs[i]).max()) for i in players)
             for players in self.sums
         )
 

@@ -166,7 +166,8 @@ def _fall_short(attempt: Attempt, why: str | None) -> None:
     """Record why the question was not answered; None means the time limit."""
     result, options = attempt.result, attempt.options
     if not result.equilibria:
-        attempt.judge([[1 / count] * count for count in attempt.game.shape])
+        if why is None:
+            attempt.judge([[1 / count] * count for count in attempt.game.shape])
         closest = attempt.closest
         if closest and closest.relative_epsilon <= options.tolerance:
             result.equilibria = [closest]

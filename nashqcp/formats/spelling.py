@@ -17,7 +17,9 @@ def rows_by_profile(game: Game, *, fractions: bool) -> Iterator[list[str]]:
     """
     portable = re.compile(_PORTABLE).fullmatch
     for row in game.numerals.T.reshape(-1, len(game.shape)):
-        texts = [n.decode() if isinstance(n, bytes) else str(n) for n in row.tolist()]
+        texts = [
+            n.decode() if isinstance(n, bytes) else str(n).removesuffix(".0") for n in row.tolist()
+        ]
         yield [text if portable(text) else respell(text, fractions) for text in texts]
 
 

@@ -24,6 +24,15 @@ _ENDINGS: dict[str, Ending] = {
     "unbounded": "numerical",
     "unknown": "numerical",
 }
+# The relaxation says next to nothing until a support is fixed, so get there quickly: depth first,
+# branching without trial LPs, and with few cuts. On random games this is several times faster.
+_SEARCH = {
+    "nodeselection/restartdfs/stdpriority": 10**6,
+    "branching/inference/priority": 10**6,
+    "propagating/obbt/freq": -1,
+    "separating/maxrounds": 1,
+    "separating/maxroundsroot": 3,
+}
 _TRUTH = {"1": True, "true": True, "0": False, "false": False}
 
 
@@ -87,6 +96,8 @@ def run(model: Any, program: Program, settings: Settings, glimpses: Glimpses) ->
 
 def _configure(model: Any, program: Program, settings: Settings) -> None:
     model.hideOutput(not settings.verbose)
+    if program.binaries:
+        model.setParams(_SEARCH)
     if settings.numeric_focus:
         model.setEmphasis(SCIP_PARAMEMPHASIS.NUMERICS, quiet=True)
     low, high = SCIP_FEASIBILITY_TOLS

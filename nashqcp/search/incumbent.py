@@ -4,6 +4,7 @@ import math
 
 from nashqcp.game import Game
 from nashqcp.goal import Goal
+from nashqcp.regret import finite
 from nashqcp.result import Equilibrium, Objective
 
 CLOSED_GAP = 1e-6  # Of the score's size or range, whichever is less.
@@ -23,14 +24,15 @@ class Incumbent:
     def tolerance(self) -> float:
         """The gap between score and bound that counts as closed."""
         own = CLOSED_GAP * min(self._range, max(abs(self.score), 1)) + 8 * self.rounding
-        return max(own, self._solver_tolerance)
+        return finite(max(own, self._solver_tolerance))
 
     @property
     def optimal(self) -> bool:
         return self.bound - self.score <= self.tolerance
 
     def offer(self, equilibrium: Equilibrium) -> None:
-        if (score := self.goal.score(equilibrium)) > self.score + self.rounding:
+        score = self.goal.score(equilibrium)
+        if self.best is None or score > self.score + self.rounding:
             self.best, self.score = equilibrium, score
 
     def most_near(self, certified: Equilibrium) -> float:
