@@ -26,8 +26,7 @@ def connect(address: str) -> Any:
             "--scheduler needs Dask: install nashqcp with the extra 'cluster'"
         ) from None
     # What goes wrong is reported once, in a sentence, instead of in Dask's log.
-    for name in ("distributed", "tornado", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    logging.disable()
     warnings.filterwarnings("ignore", module="distributed")
     try:
         return distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

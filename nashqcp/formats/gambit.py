@@ -22,7 +22,7 @@ def from_pygambit(game: Any, rename: Callable[[str], str] = str) -> Game:
     limits = Limits(max_payoffs=2**62, max_digits=2**30)
     players = list(game.players)
     if hasattr(game, "get_behavior"):
-        if not game.has_perfect_recall():
+        if not all(map(game.has_perfect_recall, players)):
             raise InputError("the game tree has imperfect recall, which Gambit cannot expand")
         strategies = [
             [_plan(game.get_behavior(player, name), rename) for name in game.get_strategies(player)]
