@@ -65,8 +65,12 @@ def relative_epsilon(payoffs, profile):
 
 
 def has_pure_equilibrium(payoffs):
+    return count_pure_equilibria(payoffs) > 0
+
+
+def count_pure_equilibria(payoffs):
     content = [table == table.max(axis=at, keepdims=True) for at, table in enumerate(payoffs)]
-    return bool(np.all(content, axis=0).any())
+    return int(np.all(content, axis=0).sum())
 
 
 def distance(first, second):

@@ -1,0 +1,73 @@
+"""--scheduler, on a real Dask scheduler with two worker processes on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+
+import pytest
+from running import SAMPLES, records, run, solved, start, wait_until
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """The address, the scheduler and the workers, which run in a directory without the games."""
+    from distributed import Client
+
+    home, processes = tmp_path_factory.mktemp("cluster"), []
+
+    def launch(*words):
+        command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
+        processes.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
+
+    try:
+        launch("scheduler", "--port", "0")
+        for _ in range(2):
+            launch("worker", "--no-nanny", "--nthreads", "1")
+        file = home / "scheduler.json"
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=90)
+        yield address, *processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_batch_survives_a_killed_worker(cluster, folder, tmp_path):
+    address, _, worker, _ = cluster
+    folder(300)[5].write_text("NFG")
+    with start("solve", "games", "--scheduler", address, cwd=tmp_path) as process:
+        first = "".join(process.stdout.readline() for _ in range(40))
+        worker.kill()
+        batch, errors = records(first + process.stdout.read()), process.stderr.read()
+    local = solved("games", cwd=tmp_path, status=3)
+    assert [record | {"seconds": 0} for record in batch] == [
+        record | {"seconds": 0} for record in local
+    ]
+    assert process.returncode == 3 and errors.count("\n") == 2
+    (record,) = solved(SAMPLES / "inspection.nfg", "--scheduler", address, "--solver", "scip")
+    assert record["solver"] == "scip"
+
+
+def test_a_lost_scheduler_is_a_sentence(cluster, folder, tmp_path):
+    address, scheduler, _, _ = cluster
+    folder(600)
+    with start("solve", "games", "--scheduler", address, cwd=tmp_path) as process:
+        process.stdout.readline()
+        scheduler.kill()
+        _, errors = process.communicate(timeout=120)
+    assert process.returncode == 1 and errors.count("\n") == 1 and "--resume" in errors
+
+
+def test_an_unreachable_scheduler(save):
+    output = save("precious", "out.csv")
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{closed.getsockname()[1]}", "nonsense://"):
+            ended = run("solve", SAMPLES, "--scheduler", address, "-o", output, status=2)
+            assert f"{address} cannot be reached" in ended.stderr
+    assert output.read_text() == "precious"
