@@ -36,7 +36,9 @@ def excerpt(text: str | bytes, length: int = 40) -> str:
     """A short quotation of a user's text, for a message."""
     if isinstance(text, bytes):
         text = text[: 4 * length + 4].decode(errors="replace")
-    return f"'{printable(text[:length])}{'...' if len(text) > length else ''}'"
+    # An invisible character may be the very fault, so each is spelt out.
+    shown = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text[:length])
+    return f"'{shown}{'...' if len(text) > length else ''}'"
 
 
 def to_cell(text: str) -> str:

@@ -3,7 +3,7 @@
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, TypedDict, Unpack
@@ -165,7 +165,7 @@ class Options:
 
 
 _PLAIN_TYPES = frozenset((bool, int, float, str, type(None)))
-_remembered = lru_cache(64, typed=True)(Options._checked)
+_remembered: Callable[..., Options] = lru_cache(64, typed=True)(Options._checked)
 
 
 def available_cores() -> int:

@@ -109,6 +109,18 @@ def test_a_trees_strategies_name_their_actions(save):
     assert game.shape == (2, 9) and game.payoffs[0, :, plan].tolist() == [25, -3]
 
 
+def test_a_tree_with_imperfect_recall(save):
+    second = 'p "" 1 2 "" { "l" "r" } 0\nt "" %d "" { %d }\nt "" %d "" { %d }\n'
+    text = 'EFG 2 R "" { "A" }\np "" 1 1 "" { "L" "R" } 0\n'
+    game = read_game(save(text + second % (1, 5, 2, 6) + second % (3, 7, 4, 8)))
+    assert game.payoffs.tolist() == [[5, 6, 7, 8]] and game.strategies[0][2] == "R; l"
+
+
+def test_a_label_typed_in_two_ways_is_one_label(save):
+    text = text_of("table.csv").replace("Low", "Cafe\u0301\xa0A", 1).replace("Low", "Caf\u00e9 A")
+    assert np.array_equal(read_game(save(text)).payoffs, HARBOUR)
+
+
 def test_action_graphs():
     assert read_game(FORMATS / "graph.agg").payoffs.tolist() == [
         [[1, 5], [3, 2.5]],

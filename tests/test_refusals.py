@@ -23,6 +23,7 @@ DAMAGE = [
     ("list.nfg", "25", "NaN", 3, "NaN"),
     ("list.nfg", "25", "-Infinity", 3, "infinite"),
     ("list.nfg", "25", "2five", 3, "'2five'"),
+    ("list.nfg", "25", "2\xad5", 3, "'2\\xad5'"),
     ("list.nfg", "25", "1" * 1001, 3, "--max-digits"),
     (
         "list.nfg",
@@ -76,6 +77,7 @@ def test_damage_is_located(save, name, clean, damaged, line, cause):
         (b" \n\n", "empty"),
         (bytes(range(256)) * 4, "binary"),
         (b"Dear reader,\nhello.\n", "not a game"),
+        (b"a,b,A,B\n1,2,x,y\n", "no row ends in a payoff"),
         (gzip.compress(b"NFG" * 99)[:-9], "cut short"),
         (npy(HARBOUR)[:-8], "expected 12 payoffs but found 11"),
         (npy(np.array([{}, {}])), "pickle"),

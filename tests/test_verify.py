@@ -33,6 +33,12 @@ def test_a_games_record_is_picked_from_a_batch(layout):
     assert "none of its 10 records" in run("verify", IRRATIONAL, "-", stdin=batch, status=3).stderr
 
 
+def test_csv_that_a_spreadsheet_has_saved_again():
+    header, _, rows = run("solve", INSPECTION, "--format", "csv").stdout.partition("\n")
+    saved = f"{header.upper()}\r\n,,\r\n{rows}".replace(",", ";").replace("0.", "0,")
+    assert verified(INSPECTION, saved.encode("utf-8-sig"))[0]["passed"]
+
+
 def test_regret_is_exact_and_names_the_deviation():
     (check,) = verified(INSPECTION, "NE,1/3,2/3,0.1,0.9\n", status=1)
     assert [(each["exact_regret"], each["deviation"]) for each in check["players"]] == [

@@ -100,7 +100,7 @@ class Ledger:
         try:
             with suppress(FileNotFoundError, Torn), _open(self._path) as file:
                 first, lines = peek(file)
-                if name == "csv" and HEADER.startswith(first) and first != HEADER.strip():
+                if name == "csv" and HEADER[:-2].startswith(first):
                     return
                 if first and not first.startswith(_BEGINNINGS[name]):
                     raise InputError(f"it does not hold nashqcp's results as {name}")

@@ -53,6 +53,8 @@ def _strategy_counts(body: bytes, players: int) -> list[int]:
     # For each player, the information sets that first come after each of their own moves.
     following: list[dict[_Move, list[int]]] = [defaultdict(list) for _ in range(players)]
     pending: list[tuple[_Move, ...]] = [(None,) * players]
+    reached_by: dict[tuple[int, int], _Move] = {}
+    forgetful = set()
     for node in re.finditer(_NODE, body):
         if not pending:
             raise InputError("there is a node after the tree's end", line_at(body, node.start()))
@@ -68,6 +70,11 @@ def _strategy_counts(body: bytes, players: int) -> list[int]:
                 raise InputError("expected this node's actions", line_at(body, node.start()))
             if player:
                 following[player - 1][moves[player - 1]].append(infoset)
+        if (
+            player
+            and reached_by.setdefault((player, infoset), moves[player - 1]) != moves[player - 1]
+        ):
+            forgetful.add(player)
         for action in range(actions[player, infoset]):
             taken = (*moves[: player - 1], (infoset, action), *moves[player:])
             pending.append(taken if player else moves)
@@ -76,6 +83,8 @@ def _strategy_counts(body: bytes, players: int) -> list[int]:
             f"the tree is cut short or damaged: expected {len(pending)} more nodes at least",
             line_at(body, len(body.rstrip())),
         )
+    for player in forgetful:  # With imperfect recall, any choice of actions may be a plan.
+        following[player - 1] = {None: [infoset for owner, infoset in actions if owner == player]}
     return [_plans(following[at], actions, at + 1) for at in range(players)]
 
 

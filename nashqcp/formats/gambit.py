@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -22,12 +23,7 @@ def from_pygambit(game: Any, rename: Callable[[str], str] = str) -> Game:
     limits = Limits(max_payoffs=2**62, max_digits=2**30)
     players = list(game.players)
     if hasattr(game, "get_behavior"):
-        if not all(map(game.has_perfect_recall, players)):
-            raise InputError("the game tree has imperfect recall, which Gambit cannot expand")
-        strategies = [
-            [_plan(game.get_behavior(player, name), rename) for name in game.get_strategies(player)]
-            for player in players
-        ]
+        strategies = [_plans(game, player, rename) for player in players]
     else:
         strategies = [[rename(name) for name in game.get_strategies(player)] for player in players]
     names = {"title": game.title, "players": [*map(rename, players)], "strategies": strategies}
@@ -77,10 +73,21 @@ def _expand(_: Emit, kind: str, text: bytes, labels: list[str]) -> Game:
         raise parse_error(ValueError(rename(str(error)))) from None
 
 
-def _plan(behavior: Any, rename: Callable[[str], str]) -> str:
-    """The actions of a strategy, each with the moves that first lead to its information set."""
-    choices = [
-        rename(action) + (f" after {'/'.join(map(rename, history.actions))}" if history else "")
-        for history, action in behavior.items()
+def _plans(game: Any, player: str, rename: Callable[[str], str]) -> list[str]:
+    """Each strategy's actions. A name that recurs is told apart by moves that lead to it."""
+    plans = [
+        [
+            (rename(action), "/".join(map(rename, history.actions)))
+            for history, action in behavior.items()
+        ]
+        for behavior in (game.get_behavior(player, name) for name in game.get_strategies(player))
     ]
-    return "; ".join(choices) or "(no move)"
+    places = Counter(action for action, _ in {choice for plan in plans for choice in plan})
+    return [
+        "; ".join(
+            f"{action} after {moves}" if moves and places[action] > 1 else action
+            for action, moves in plan
+        )
+        or "(no move)"
+        for plan in plans
+    ]

@@ -5,6 +5,7 @@ import io
 import itertools
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -90,7 +91,8 @@ def _rows(text: str, delimiter: str) -> Iterator[_Row]:
 
 
 def _bare(cell: str) -> str:
-    cell = cell.strip()
+    # An accent or a space can be typed in two ways.
+    cell = unicodedata.normalize("NFC", cell.strip().replace("\u00a0", " "))
     return cell[1:-1] if cell[:1] in "“„" and cell[-1:] in "”“" and len(cell) > 1 else cell
 
 
@@ -108,6 +110,11 @@ def _delimiter(text: str) -> str:
 
     scores = {delimiter: payoff_rows(delimiter) for delimiter in _DELIMITERS}
     if not (best := max(scores.values())):
+        if re.match(r"(?:.*[,;\t]){3}", text[:2000].lstrip().partition("\n")[0]):
+            raise InputError(
+                "no row ends in a payoff; a table needs a header, then rows with a strategy"
+                " for each player followed by a payoff for each"
+            )
         raise InputError(NOT_A_GAME)
     # With decimal commas, a few damaged rows must not hand the choice to the comma.
     return next(delimiter for delimiter in _DELIMITERS if 2 * scores[delimiter] > best)

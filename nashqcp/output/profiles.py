@@ -37,7 +37,7 @@ def read_profiles(data: bytes, game: Game) -> list[Given]:
     if first.startswith(("{", "[")):
         records = json_records(lines, first[0] == "[", parse_float=str, parse_int=str)
         found = [given for record in _about(game, records) for given in _of_record(record, game)]
-    elif re.search(r'(?:^|,)"?source"?,', first):
+    elif {"source", "probability"} <= set(re.findall(r"\w+", first.lower())):
         records = csv_records(lines)
         found = [given for record in _about(game, records) for given in _of_rows(record, game)]
     else:
@@ -83,7 +83,9 @@ def _of_rows(record: Stored, game: Game) -> Iterator[Given]:
             if places.keys() == {row["strategy"] for row in own}:
                 own.sort(key=lambda row: places[row["strategy"]])
         if number:
-            mixes = [[row["probability"] for row in own] for own in players]
+            mixes = [
+                [row["probability"].strip().replace(",", ".") for row in own] for own in players
+            ]
             yield Given(_profile(mixes, game, record.line))
 
 

@@ -49,14 +49,23 @@ def json_records(lines: Iterable[str], array: bool, **decoding: Any) -> Iterator
 def csv_records(lines: Iterable[str], ends_whole: bool = False) -> Iterator[Stored]:
     """With `ends_whole`, a last line without its line break is taken to be cut short."""
     seen: list[str] = []
-    reader = csv.reader((seen.append(line) or line for line in lines), strict=True)  # type: ignore[func-returns-value]
+    first, lines = peek(lines)
+
+    def noted() -> Iterator[str]:
+        for line in lines:
+            seen.append(line)
+            yield line
+
+    # A spreadsheet may have saved the file again, in its own dialect.
+    reader = csv.reader(noted(), delimiter=max(",;\t", key=first.count), strict=True)
+    filled = (cells for cells in reader if "".join(cells).strip())
     rows: list[dict[str, str]] = []
     try:
-        header = next(reader, [])
+        header = [name.strip().lower() for name in next(filled, [])]
         if not set(COLUMNS[:6]) <= set(header):
-            raise InputError(f"the header does not begin {','.join(COLUMNS[:6])}", 1)
+            raise InputError(f"the header lacks one of {', '.join(COLUMNS[:6])}", 1)
         seen.clear()
-        for cells in filter(None, reader):
+        for cells in filled:
             if len(cells) != len(header) or (ends_whole and not seen[-1].endswith("\n")):
                 raise csv.Error
             row = dict(zip(header, map(from_cell, cells), strict=True))
@@ -65,7 +74,7 @@ def csv_records(lines: Iterable[str], ends_whole: bool = False) -> Iterator[Stor
                     raise InputError("the record before this line lacks rows", reader.line_num)
                 yield _group(rows, seen, reader.line_num)
             rows.append(row)
-            if row.get("rows") == str(len(rows)):
+            if row.get("rows", "").strip().removesuffix(".0") == str(len(rows)):
                 yield _group(rows, seen, reader.line_num)
     except csv.Error:
         line = reader.line_num
@@ -116,6 +125,6 @@ def _whole(text: str, first: int, array: bool, decoder: json.JSONDecoder) -> Ite
 def _checked(fields: Any, line: int) -> dict[str, Any]:
     if not isinstance(fields, dict) or not fields.keys() & {"equilibria", "probabilities"}:
         raise InputError(_NOT_A_RECORD, line)
-    if str(fields.get("schema", SCHEMA)) != str(SCHEMA):
+    if str(fields.get("schema", SCHEMA)).removesuffix(".0") != str(SCHEMA):
         raise InputError("this record was written by a later version of nashqcp", line)
     return fields
