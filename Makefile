@@ -1,0 +1,51 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := $(wildcard nashqcp/kernels/*.pyx nashqcp/kernels/*.pxd nashqcp/kernels/*.h)
+
+.PHONY: run test lint wheel-test sanitize clean
+
+run: $(VENV)/built
+	$(BIN)/nashqcp solve sample_games/stag_hunt.nfg --all --format text
+
+test: $(VENV)/tools $(VENV)/built
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict nashqcp
+
+# A wheel built from the sdist, installed outside the checkout, must solve a game.
+wheel-test: $(VENV)/tools
+	rm -rf dist && $(BIN)/python -m build --outdir dist .
+	set -e; home=$$(mktemp -d); trap 'rm -rf "$$home"' EXIT; \
+	$(PYTHON) -m venv "$$home"; "$$home/bin/pip" install -q dist/*.whl; cd "$$home"; \
+	bin/nashqcp generate covariant --correlation -0.5 > game.nfg; \
+	bin/nashqcp solve game.nfg --all | bin/nashqcp verify game.nfg - --format text; \
+	bin/nashqcp solve game.nfg --solver scip --format text; \
+	test -f lib/*/site-packages/nashqcp/py.typed -a -f lib/*/site-packages/nashqcp/record.schema.json
+
+# The kernels' tests in a copy built with bounds checks, AddressSanitizer and UBSan. Needs GCC.
+sanitize: $(VENV)/tools
+	rm -rf build/sanitize && mkdir -p build/sanitize
+	cp -r nashqcp tests sample_games setup.py pyproject.toml README.md build/sanitize
+	cd build/sanitize && rm -f nashqcp/kernels/*.so && \
+	NASHQCP_SANITIZE=1 $(abspath $(BIN))/python setup.py -q build_ext --inplace && \
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$$PWD $(abspath $(BIN))/pytest -q -n 2 -k "not 5x3 and not 3x5" \
+	tests/test_kernels.py tests/test_solve.py tests/test_all.py tests/test_proofs.py tests/test_format_properties.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info nashqcp/kernels/*.so
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/built: pyproject.toml setup.py $(KERNELS) | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/tools: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $@ $(VENV)/built
