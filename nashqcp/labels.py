@@ -7,7 +7,7 @@ from collections.abc import Sequence
 # Control characters, line separators, direction overrides and undecodable bytes of file names.
 _UNPRINTABLE = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 _FORMULA = r"'*(?:[\t\r\n]|\s*[=+\-@])"
-_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMBER = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 
 def distinct(labels: Sequence[str], prefix: str = "") -> tuple[str, ...]:

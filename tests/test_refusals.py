@@ -92,6 +92,23 @@ def test_what_is_no_game(save, content, cause):
     assert cause in refusal(save(content))
 
 
+@pytest.mark.parametrize(
+    ("name", "place", "run_of", "cause"),
+    [
+        ("simple.game", "Actions:\t2 3", "9", None),
+        ("matrix.game", "Actions:\t2 3", "\n", None),
+        ("outcomes.nfg", "6 1\n", '\\"', "expected a number"),
+        ("tree.efg", "-8 }\n", '\\"', "expected a number"),
+    ],
+)
+def test_long_runs_that_made_a_pattern_backtrack(save, name, place, run_of, cause):
+    path = save(text_of(name).replace(place, place + run_of * 10**6))
+    if cause:
+        assert cause in refusal(path)
+    else:
+        assert np.array_equal(read_game(path).payoffs, HARBOUR)
+
+
 def test_limits_can_be_raised(save):
     path = save(gzip.compress(text_of("list.nfg").encode()))
     for flag, low in (("--max-payoffs", 11), ("--max-bytes", 60), ("--max-digits", 5)):

@@ -24,7 +24,7 @@ from nashqcp.formats.spelling import profiles_in_order, rows_by_profile
 from nashqcp.game import Game
 from nashqcp.labels import printable
 
-_ACTIONS = r"(?m)^Actions:\s*((?:\d{1,30}[^\S\n]*)+)$"
+_ACTIONS = r"(?m)^Actions:\s*+((?:\d{1,30}+\b[^\S\n]*+)++)$"
 
 
 class _Description(NamedTuple):
@@ -99,7 +99,9 @@ def write_simple(game: Game) -> Iterator[str]:
 
 
 def _describe(text: bytes, start: int, limits: Limits) -> _Description:
-    comments = re.findall(r"(?m)^\s*(?:#|//)[ \xa0]?(.*)", text[:start].decode(errors="replace"))
+    comments = re.findall(
+        r"(?m)^[^\S\n]*(?:#|//)[ \xa0]?(.*)", text[:start].decode(errors="replace")
+    )
     title = "\n".join(comments)
     if shape := _shape_in(title):
         limits.payoffs_in(shape)

@@ -15,7 +15,7 @@ from nashqcp.labels import counted, excerpt
 
 _CURLY = rb"\xe2\x80[\x9c\x9d\x9e]"
 # A backslash is itself, as in a Windows path, except before a quote.
-LABEL = rb'"(?:[^"\\]++|\\"?)*+"|%s(?:(?!%s)[^"])*+(?:%s|")' % (_CURLY, _CURLY, _CURLY)
+LABEL = rb'(?<!\\)"(?:[^"\\]++|\\"?)*+"|%s(?:(?!%s)[^"])*+(?:%s|")' % (_CURLY, _CURLY, _CURLY)
 _GAP = rb"(?:[\s,]|\xc2\xa0|\xe2\x80[\x80-\x8b\xaf])*+"
 _LABEL_LIST = re.compile(rb"%s\{((?:%s(?:%s))*+)%s\}" % (_GAP, _GAP, LABEL, _GAP))
 _LABEL = re.compile(LABEL)

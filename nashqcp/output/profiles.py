@@ -17,7 +17,9 @@ from nashqcp.output.csv_rows import storable
 from nashqcp.output.stored import Stored, csv_records, json_records, peek
 from nashqcp.rational import to_fraction
 
-_NUMBER = re.compile(r"[-+]?(?:\d+/0*[1-9]\d*|(?=\.?\d)(\d*\.?\d*)(?:[eE][-+]?\d{1,3})?)", re.ASCII)
+_NUMBER = re.compile(
+    r"[-+]?(?:\d++/0*+[1-9]\d*+|(?=\.?\d)(\d*+\.?\d*+)(?:[eE][-+]?\d{1,3})?)", re.ASCII
+)
 _LONGEST_NUMBER = 100_000
 _NOISE = Fraction(1, 10**9)
 _FEWEST_DIGITS = 4  # With fewer, as in 0.25, a number is meant exactly.
