@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -62,7 +62,9 @@ class Game:
         self._numerals = numerals
         _check_shape(self.payoffs.shape, players, strategies)
         self.players = distinct(players or [""] * len(self.shape), "Player")
-        self.strategies = tuple(map(distinct, strategies or [[""] * m for m in self.shape]))
+        self.strategies = tuple(
+            map(distinct, strategies) if strategies else map(_numbered, self.shape)
+        )
         self._condition()
 
     @classmethod
@@ -148,6 +150,11 @@ class Game:
             self.working[player] = (self.payoffs[player] - offset) / scale
         self.offsets[player], self.scales[player] = offset, scale
         return float(self.working[player].min()), float(self.working[player].max())
+
+
+@lru_cache(32)
+def _numbered(count: int) -> tuple[str, ...]:
+    return distinct([""] * count)
 
 
 def _check_shape(

@@ -104,6 +104,7 @@ def _list_all(attempt: Attempt) -> None:
     finally:
         result.equilibria = result.equilibria or fallback
     if not result.equilibria:
+        result.complete = False
         result.equilibria = _quick_equilibria(attempt, PATHS_BEFORE_HAND_OVER)[:1]
     if not result.equilibria:
         raise GaveUp("no open support led to a profile within the tolerance")
@@ -125,18 +126,17 @@ def _optimize(attempt: Attempt, objective: str) -> None:
             _write_model(attempt)
             for found in _quick_equilibria(attempt, _PATHS_FOR_A_START):
                 incumbent.offer(found)
-        for each in stages:
+        while stages and not incumbent.optimal:
             try:
-                each.optimize(attempt, incumbent)
+                stages.pop(0).optimize(attempt, incumbent)
             except GaveUp as why:
                 if method != "auto":
                     raise
                 attempt.note(f"the {attempt.result.method} stage was given up: {why}")
-            if incumbent.optimal:
-                return
         if incumbent.best is None:
             raise GaveUp("no method found a profile within the tolerance")
-        attempt.note("the gap between the best equilibrium found and the bound was not closed")
+        if not incumbent.optimal:
+            attempt.note("the gap between the best equilibrium found and the bound was not closed")
     finally:
         attempt.result.objective = incumbent.report()
         attempt.result.equilibria = [incumbent.best] if incumbent.best else []
@@ -144,13 +144,13 @@ def _optimize(attempt: Attempt, objective: str) -> None:
 
 def _quick_equilibria(attempt: Attempt, paths: int) -> list[Equilibrium]:
     """What the fast searches find within a share of the time limit; certified if that is asked."""
-    found, deadline, method = [], attempt.deadline, attempt.result.method
+    found, deadline = [], attempt.deadline
     attempt.deadline = time.perf_counter() + _SHARE_FOR_A_FALLBACK * attempt.seconds_left
     with suppress(OutOfTime):
         found.append(pure.find(attempt))
         if paths > 1 or not found[0]:
             found += map(attempt.judge, path.ends(attempt, paths))
-    attempt.deadline, attempt.result.method = deadline, method
+    attempt.deadline = deadline
     equilibria = [equilibrium for equilibrium in found if equilibrium]
     return [_certified(attempt, e) for e in equilibria] if attempt.options.all else equilibria
 

@@ -66,6 +66,10 @@ def test_the_end_of_a_segment():
     assert best(path, "min-welfare") == pytest.approx(VALUES["min-welfare"](ends), abs=1e-8)
 
 
+def test_a_large_game_of_common_interest_needs_no_search():
+    assert best(draw("collaboration", 6, 6), "welfare") == 600
+
+
 def test_a_player_can_be_named():
     result = solve(SAMPLES / "battle_of_the_sexes.nfg", objective="player:Football fan")
     assert result.equilibria[0].probabilities == [[0, 1], [0, 1]] and result.objective.value == 3

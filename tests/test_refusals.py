@@ -97,8 +97,8 @@ def test_what_is_no_game(save, content, cause):
     [
         ("simple.game", "Actions:\t2 3", "9", None),
         ("matrix.game", "Actions:\t2 3", "\n", None),
-        ("outcomes.nfg", "6 1\n", '\\"', "expected a number"),
-        ("tree.efg", "-8 }\n", '\\"', "expected a number"),
+        ("outcomes.nfg", "6 1\n", '\\"', "longer than"),
+        ("tree.efg", "-8 }\n", '\\"', "longer than"),
     ],
 )
 def test_long_runs_that_made_a_pattern_backtrack(save, name, place, run_of, cause):

@@ -58,7 +58,8 @@ def exclusion(game: Game, deadline: float) -> Profile | None:
             if regret <= PAPER_TOLERANCE:
                 return profile
             if regret <= 2 * radius:
-                heapq.heappush(boxes, (regret / max(radius, 1e-300) ** 0.5, centre, cuts + 1))
+                # The box that is farthest from being dropped is cut next.
+                heapq.heappush(boxes, (regret / radius, centre, cuts + 1))
     return None
 
 

@@ -21,7 +21,7 @@ _LABEL_LIST = re.compile(rb"%s\{((?:%s(?:%s))*+)%s\}" % (_GAP, _GAP, LABEL, _GAP
 _LABEL = re.compile(LABEL)
 _SIGNATURE = re.compile(rb"(?i)[ne]fg%s(\d+)%s([rd]?)%s" % (_GAP, _GAP, _GAP))
 _COUNTS = re.compile(rb"%s\{((?:%s\d{1,30}\b)*+)%s\}" % (_GAP, _GAP, _GAP))
-_NEXT = re.compile(_GAP)
+_NEXT, _DIGITS = re.compile(_GAP), re.compile(rb"\d+")
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def read_nfg_header(text: bytes, start: int, limits: Limits) -> Header:
     line = line_at(text, at := _skip(text, at))
     strategies = None
     if counts := _COUNTS.match(text, at):
-        shape, at = [int(count) for count in re.findall(rb"\d+", counts[1])], counts.end()
+        shape, at = [*map(int, _DIGITS.findall(counts[1]))], counts.end()
     else:
         strategies, at = _strategy_lists(text, at)
         shape = [len(names) for names in strategies]

@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 4096
+_CONTROLS, _MOST_CONTROLS = bytes([*range(1, 7), *range(14, 26)]), 32
 
 
 def load(path: str, limits: Limits) -> bytes:
@@ -85,7 +86,8 @@ def decode(data: bytes) -> bytes:
     """UTF-8 with LF line ends. Plain ASCII, however large, is not copied."""
     if not data.isascii() or b"\0" in data[:_SAMPLE]:
         data = _text(data).lstrip("\ufeff").encode()
-    if b"\0" in data or len(re.findall(rb"[\x01-\x06\x0e-\x19]", data[:_SAMPLE])) > 32:
+    sample = data[:_SAMPLE]
+    if b"\0" in data or len(sample) - len(sample.translate(None, _CONTROLS)) > _MOST_CONTROLS:
         raise InputError("the file is binary, not text or a NumPy array")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -1,5 +1,6 @@
 """The MIQCP as a method: run it, polish its point, and if that fails tighten the numerics."""
 
+import time
 from collections.abc import Iterator
 
 from nashqcp.attempt import Attempt, GaveUp, OutOfTime
@@ -16,6 +17,7 @@ from nashqcp.search.incumbent import CLOSED_GAP, Incumbent
 _RETRIES = ((1e-6, 1), (1e-7, 2), (1e-8, 3))  # FeasibilityTol and NumericFocus
 _ZEROS = (1.0, 1e-3, 10.0, 100.0)  # Probabilities below these multiples of the tolerance are 0.
 _MENDS = 12
+_GRACE = 0.3  # Polishing is quick, and worth these seconds past the deadline.
 # Errors add up along the chain from products to values to the objective.
 _OBJECTIVE_SLACK = 10
 
@@ -88,11 +90,15 @@ def _settle(attempt: Attempt, point: Profile, numerics: Numerics) -> Equilibrium
     as_it_is = attempt.judge(point)
     if attempt.options.no_polish:
         return as_it_is
+
+    def poll() -> None:
+        if time.perf_counter() > attempt.deadline + _GRACE:
+            raise OutOfTime
+
     for multiple in _ZEROS:
         zero = multiple * numerics.feasibility_tol
         guess = as_profile([[p if p > zero else 0.0 for p in mix] for mix in point])
-        # Polishing is quick, and worth a moment past the deadline.
-        if guess and (profile := polish(attempt.game.table, guess, _MENDS, lambda: None)):
+        if guess and (profile := polish(attempt.game.table, guess, _MENDS, poll)):
             return attempt.accept_polished(profile)
     return None
 

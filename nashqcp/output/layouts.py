@@ -7,6 +7,8 @@ from typing import NamedTuple
 from nashqcp.output import csv_rows
 from nashqcp.result import Result
 
+_ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False)
+
 
 class Layout(NamedTuple):
     render: Callable[[Result], str]
@@ -18,7 +20,7 @@ class Layout(NamedTuple):
 
 def json_line(result: Result) -> str:
     """ASCII only, so that no label can act on a terminal and any file name survives."""
-    return json.dumps(result.to_dict(), allow_nan=False, check_circular=False)
+    return _ENCODER.encode(result.to_dict())
 
 
 def _jsonl(result: Result) -> str:

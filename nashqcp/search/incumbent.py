@@ -28,7 +28,7 @@ class Incumbent:
 
     @property
     def optimal(self) -> bool:
-        return self.bound - self.score <= self.tolerance
+        return self.best is not None and self.bound - self.score <= self.tolerance
 
     def offer(self, equilibrium: Equilibrium) -> None:
         score = self.goal.score(equilibrium)

@@ -31,6 +31,7 @@ def find(attempt: Attempt, paths: int) -> Equilibrium | None:
 
 def ends(attempt: Attempt, paths: int) -> Iterator[Profile]:
     """The polished end of each path that has one."""
+    attempt.enter("path")
     with closing(_Paths(attempt)) as search:
         yield from search.ends(paths)
 
