@@ -114,7 +114,7 @@ class _Census:
             if any(own != other and _is_within(own, other) for other in shown):
                 continue
             most = min(room, len(listed) + _MOST_FOR_A_SUPPORT)
-            for found in follow(self._attempt, _spread(verdict.leads)):
+            for found in follow(self._attempt, _spread(verdict, self._attempt.game.shape)):
                 if len(listed) >= most:
                     break
                 if all(
@@ -126,14 +126,11 @@ class _Census:
                 return
 
 
-def _spread(leads: list[Profile]) -> list[Profile]:
-    """The first, the last and the middle one before the others, which lie between them."""
-    return [
-        *leads[:1],
-        *leads[:0:-1][:1],
-        *leads[len(leads) // 2 : -1],
-        *leads[1 : len(leads) // 2],
-    ]
+def _spread(verdict: Verdict, shape: tuple[int, ...]) -> list[Profile]:
+    """Neighbouring leads lie close together, so start with the centre and the outer ones."""
+    players = zip(verdict.support, shape, strict=True)
+    centre = [[float(at in own) for at in range(count)] for own, count in players]
+    return [centre, *verdict.leads[:1], *verdict.leads[:0:-1]]
 
 
 def _largest(supports: list[Support]) -> list[Support]:
