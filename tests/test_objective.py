@@ -60,6 +60,20 @@ def test_degenerate_games_agree_with_the_miqcp(name):
         assert best(game, name) == pytest.approx(best(game, name, method="miqcp"), abs=2e-3)
 
 
+def test_duplicated_strategies_change_no_value():
+    rng = np.random.default_rng(6)
+    for _ in range(5):
+        payoffs = families.duplicated(rng, (3, 3, 3))
+        plain = best(Game(payoffs[:, :3, :3, :3]), "min-welfare")
+        assert best(Game(payoffs), "min-welfare", method="subdivide") == pytest.approx(plain)
+
+
+@pytest.mark.parametrize("way", WAYS, ids=str)
+def test_a_huge_penalty_does_not_make_optimal_an_empty_word(way):
+    goal = solve(GAMES / "ties" / "forbidden_move.nfg", objective="welfare", **way).objective
+    assert goal.optimal and goal.tolerance < 1 and goal.value == pytest.approx(163.50017)
+
+
 def test_the_end_of_a_segment():
     path = GAMES / "reports" / "segment_2x2.nfg"
     ends = [found.payoffs for found in solve(path, all=True).equilibria]

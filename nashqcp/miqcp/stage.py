@@ -12,7 +12,7 @@ from nashqcp.miqcp.backend import TITLES, Outcome
 from nashqcp.miqcp.dispatch import Dispatcher, Numerics
 from nashqcp.regret import as_profile
 from nashqcp.result import Equilibrium
-from nashqcp.search.incumbent import CLOSED_GAP, Incumbent
+from nashqcp.search.incumbent import Incumbent
 
 _RETRIES = ((1e-6, 1), (1e-7, 2), (1e-8, 3))  # FeasibilityTol and NumericFocus
 _ZEROS = (1.0, 1e-3, 10.0, 100.0)  # Probabilities below these multiples of the tolerance are 0.
@@ -44,8 +44,9 @@ def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
         # A bound below a checked equilibrium shows that the solver cut off solutions.
         if outcome.ending != "numerical" and bound >= incumbent.score - tolerance:
             incumbent.limit(bound, tolerance)
-        gap = incumbent.bound - incumbent.score
-        if gap <= (tolerance if tries or attempt.options.no_polish else CLOSED_GAP * unit):
+        # A gap that only the solver's first tolerance covers is worth one tighter run.
+        tight = incumbent.bound - incumbent.score <= incumbent.own_tolerance
+        if incumbent.optimal and (tight or tries or attempt.options.no_polish):
             return
     if incumbent.best is None:
         raise _numerical_failure(attempt)

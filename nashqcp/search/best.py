@@ -8,6 +8,8 @@ import numpy as np
 from nashqcp.attempt import Attempt
 from nashqcp.game import Support
 from nashqcp.proof.cells import decide
+from nashqcp.proof.exact import support_of
+from nashqcp.result import Equilibrium
 from nashqcp.search.incumbent import Incumbent
 from nashqcp.search.subdivide import follow
 from nashqcp.search.supports import Floor, Supports
@@ -46,7 +48,7 @@ class _Search:
                 verdict = decide(attempt, finding)
                 for equilibrium in verdict.equilibria:
                     incumbent.offer(equilibrium)
-                    self._bound = max(self._bound, incumbent.most_near(equilibrium))
+                    self._bound = max(self._bound, self._most_near(equilibrium))
                 for equilibrium in follow(attempt, verdict.leads[:_MOST_LEADS]):
                     incumbent.offer(equilibrium)
                 if verdict.is_open:
@@ -57,6 +59,15 @@ class _Search:
         for support, searched in left_open:
             self._bound = max(self._bound, self._bisect(support) if searched else math.inf)
         incumbent.limit(max(self._bound, self._worth_finding))
+
+    def _most_near(self, certified: Equilibrium) -> float:
+        """The most that the exact equilibrium scores: it has this support, within the radius."""
+        support, incumbent = support_of(certified.probabilities), self._incumbent
+        in_play = self._attempt.game.payoffs[np.ix_(range(len(support)), *support)]
+        spread = sum(float(own.max()) - float(own.min()) for own in in_play)
+        # The second term covers the rounding of the expected payoffs themselves.
+        moved = (certified.radius or 0.0) * sum(map(len, support)) + 2**-50 * in_play.size
+        return incumbent.goal.score(certified) + moved * spread + 2 * incumbent.rounding
 
     def _floor(self, score: float) -> Floor | None:
         usable = self._in_range and math.isfinite(score)

@@ -7,7 +7,8 @@ from nashqcp.goal import Goal
 from nashqcp.regret import finite
 from nashqcp.result import Equilibrium, Objective
 
-CLOSED_GAP = 1e-6  # Of the score's size or range, whichever is less.
+# Shares of the score's size or range, whichever is less
+_CLOSED_GAP, _LOOSEST_SOLVER = 1e-6, 1e-2
 
 
 class Incumbent:
@@ -23,8 +24,15 @@ class Incumbent:
     @property
     def tolerance(self) -> float:
         """The gap between score and bound that counts as closed."""
-        own = CLOSED_GAP * min(self._range, max(abs(self.score), 1)) + 8 * self.rounding
-        return finite(max(own, self._solver_tolerance))
+        return max(self.own_tolerance, self._solver_tolerance)
+
+    @property
+    def own_tolerance(self) -> float:
+        return finite(_CLOSED_GAP * self._size + 8 * self.rounding)
+
+    @property
+    def _size(self) -> float:
+        return min(self._range, max(abs(self.score), 1))
 
     @property
     def optimal(self) -> bool:
@@ -35,13 +43,11 @@ class Incumbent:
         if self.best is None or score > self.score + self.rounding:
             self.best, self.score = equilibrium, score
 
-    def most_near(self, certified: Equilibrium) -> float:
-        """The most that the exact equilibrium within a certified one's radius can score."""
-        moved = (certified.radius or 0.0) * sum(map(len, certified.probabilities))
-        return self.goal.score(certified) + (moved + 1e-12) * self._range + 2 * self.rounding
-
     def limit(self, bound: float, solver_tolerance: float = 0.0) -> None:
         """No equilibrium scores above `bound`: by proof, or by a solver with this tolerance."""
+        # A huge penalty can make a solver's tolerance larger than any payoff that matters.
+        if solver_tolerance > _LOOSEST_SOLVER * self._size:
+            bound, solver_tolerance = bound + solver_tolerance, 0.0
         if bound <= self.bound + solver_tolerance:
             self.bound, self._solver_tolerance = min(bound, self.bound), solver_tolerance
 

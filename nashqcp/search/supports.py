@@ -36,6 +36,8 @@ class Supports:
         self._attempt, self._floor = attempt, floor
         self._kept = undominated(attempt.game.table)
         self._exact_ties = _ties_are_exact(attempt.game)
+        if self._exact_ties and not attempt.options.all:
+            self._kept = _without_copies(attempt.game, self._kept)
         self._per_thread = threading.local()
         self._cancelled = False
 
@@ -132,6 +134,14 @@ def _compositions(total: int, counts: Sequence[int]) -> Iterator[Sizes]:
     for size in range(min(counts[0], total - len(rest)), max(1, total - sum(rest)) - 1, -1):
         for sizes in _compositions(total - size, rest):
             yield (size, *sizes)
+
+
+def _without_copies(game: Game, kept: list[list[int]]) -> list[list[int]]:
+    """A strategy that pays everyone what an earlier one does adds continua, but no new payoffs."""
+    return [
+        sorted({game.working.take(s, player + 1).tobytes(): s for s in reversed(own)}.values())
+        for player, own in enumerate(kept)
+    ]
 
 
 def _ties_are_exact(game: Game) -> bool:
