@@ -5,6 +5,7 @@ do none of that to the caller. The child is a fresh interpreter, started without
 `multiprocessing`, so it works from any thread, from a daemon process, and on any platform.
 """
 
+import io
 import json
 import math
 import os
@@ -28,6 +29,7 @@ _BOOT = (
     "from nashqcp.isolation import serve; serve(int(sys.argv[2]))"
 )
 _ITEM, _RETURNED, _RAISED = range(3)
+_PIPE_BYTES = 2**16
 _per_thread = threading.local()
 _serving = threading.Event()
 
@@ -40,10 +42,29 @@ class Crashed(Exception):
     """The child ended by itself, or someone else killed it; the message says how."""
 
 
+class _Unhurried(io.RawIOBase):
+    """Lets replies gather in the pipe: waking for each costs as much as solving a small game."""
+
+    def __init__(self, process: "subprocess.Popen[bytes]", pause: float) -> None:
+        self._pipe = cast(io.BufferedReader, process.stdout).raw
+        self._pause, self._next = pause, 0.0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int | None:
+        if (early := self._next - time.monotonic()) > 0:
+            time.sleep(early)
+        count = self._pipe.readinto(buffer)
+        self._next = time.monotonic() + self._pause * ((count or 0) < _PIPE_BYTES // 2)
+        return count
+
+
 class Child:
     """A process that runs one call at a time, and stays for the next."""
 
-    def __init__(self) -> None:
+    def __init__(self, pause: float = 0.0) -> None:
+        """Replies are fetched at most once every `pause` seconds."""
         self.surroundings = _surroundings()
         self._process = subprocess.Popen(
             [
@@ -61,6 +82,7 @@ class Child:
             start_new_session=not _serving.is_set(),
         )
         self._end = weakref.finalize(self, _end, self._process, os.getpid())
+        self._replies = io.BufferedReader(_Unhurried(self._process, pause), _PIPE_BYTES)
         self._deadline = math.inf
         self._overran = False
 
@@ -109,7 +131,7 @@ class Child:
         try:
             if request:
                 _send(cast(IO[bytes], self._process.stdin), request)
-            return pickle.load(cast(IO[bytes], self._process.stdout))
+            return pickle.load(self._replies)
         except (EOFError, OSError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)

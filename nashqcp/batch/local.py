@@ -14,7 +14,8 @@ from nashqcp.isolation import Child, Crashed, Emit, Overran, close_helper
 
 _SECONDS_BEFORE_POOL = 0.2  # Spent here first, to see how long games take.
 _SECONDS_WORTH_A_POOL = 0.8  # A worker needs a fifth of this to start.
-_SECONDS_FOR_A_CHUNK, _LARGEST_CHUNK = 0.05, 128
+_SECONDS_FOR_A_CHUNK, _LARGEST_CHUNK = 0.2, 512
+_SECONDS_BETWEEN_READS = 0.004
 _MOST_AHEAD = 2048  # Finished records that may wait for an earlier game.
 # What a worker may take beyond --time-limit before it is killed.
 _SECONDS_OVER, _SECONDS_TO_READ, _BYTES_A_SECOND = 3.0, 20.0, 1e5
@@ -106,7 +107,8 @@ class _Pool:
             self._changed.wait_for(
                 lambda: self._closed or self._taken - self._delivered < _MOST_AHEAD
             )
-            size = min(size, (self._count - self._taken) // (4 * self._jobs) + 1)
+            # Towards the end chunks shrink, so that all workers finish together.
+            size = min(size, min(self._count - self._taken, _MOST_AHEAD) // (2 * self._jobs) + 1)
             tasks = [] if self._closed else list(islice(self._tasks, size))
             chunk = [*enumerate((portable(t, self._order.limits) for t in tasks), self._taken)]
             self._taken += len(chunk)
@@ -122,7 +124,7 @@ class _Pool:
                 child.close()
                 child = None
             if child is None and not self._closed:
-                self._children.add(child := Child())
+                self._children.add(child := Child(_SECONDS_BETWEEN_READS))
             return child
 
     def _run(self, child: Child, chunk: list[tuple[int, Task]]) -> None:
