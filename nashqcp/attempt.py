@@ -31,6 +31,9 @@ class Progress:
     epsilon: float | None = None
     found: int | None = None
 
+    def improve(self, epsilon: float) -> None:
+        self.epsilon = epsilon if self.epsilon is None else min(epsilon, self.epsilon)
+
     def reset(self, stage: str = "reading") -> "Progress":
         self.stage, self.detail, self.epsilon, self.found = stage, "", None, None
         return self
@@ -87,7 +90,7 @@ class Attempt:
         candidate = measure(self.game, profile)
         if self.closest is None or candidate.relative_epsilon < self.closest.relative_epsilon:
             self.closest = candidate
-            self.progress.epsilon = candidate.epsilon
+            self.progress.improve(candidate.epsilon)
         return candidate if candidate.relative_epsilon <= self.options.tolerance else None
 
     def accept_polished(self, profile: Profile) -> Equilibrium:

@@ -10,6 +10,7 @@ from typing import Any, Unpack
 from nashqcp.attempt import Attempt, BeyondPrecision, GaveUp, OutOfTime, Progress
 from nashqcp.game import Game
 from nashqcp.options import Keywords, Options
+from nashqcp.regret import centroid
 from nashqcp.result import Equilibrium, Result
 from nashqcp.search import path, pure
 
@@ -167,7 +168,7 @@ def _fall_short(attempt: Attempt, why: str | None) -> None:
     result, options = attempt.result, attempt.options
     if not result.equilibria:
         if why is None:
-            attempt.judge([[1 / count] * count for count in attempt.game.shape])
+            attempt.judge(centroid(attempt.game))
         closest = attempt.closest
         if closest and closest.relative_epsilon <= options.tolerance:
             result.equilibria = [closest]

@@ -3,8 +3,10 @@
 import os
 import shutil
 import signal
+import time
 
 import oracle
+import psutil
 import pytest
 from running import GAMES, SAMPLES, is_gone, on_terminal, records, run, solved, start, wait_until
 
@@ -15,6 +17,25 @@ GAME = (SAMPLES / "inspection.nfg").read_bytes()
 
 def answers(batch):
     return [(record["source"], record["status"], record["equilibria"]) for record in batch]
+
+
+def busy(process):
+    """The workers that keep running for a moment."""
+    workers = process.children()
+    try:
+        before = [worker.cpu_times().user for worker in workers]
+        time.sleep(0.4)
+        return [w for w, used in zip(workers, before, strict=True) if w.cpu_times().user > used]
+    except psutil.NoSuchProcess:
+        return []
+
+
+def test_slow_games_after_quick_ones_are_shared_out(folder, endless):
+    paths = [*folder(200, 3, 2), *[endless] * 12, *folder(200, 3, 2)]
+    with start("solve", *paths, "-j2", "--all", "--time-limit", 1, "--format", "csv") as process:
+        next(line for line in process.stdout if "time_limit" in line)
+        assert wait_until(lambda: len(busy(process)) == 2, 8)
+        process.terminate()
 
 
 def test_order_and_answers_do_not_depend_on_jobs(folder):
@@ -125,8 +146,7 @@ def test_a_lost_worker_costs_one_game(folder, endless, how, status):
     shutil.copy(endless, paths[20])
     with start("solve", *paths, "-j2", "--all", "--time-limit", 5) as process:
         first = "".join(process.stdout.readline() for _ in range(20))
-        # The other worker leaves when it has done all the rest.
-        (worker,) = wait_until(lambda: len(alive := process.children()) == 1 and alive)
+        (worker,) = wait_until(lambda: len(found := busy(process)) == 1 and found)
         worker.send_signal(how)
         batch = records(first + process.stdout.read())
     assert [record["status"] for record in batch] == ["solved"] * 20 + [status] + ["solved"] * 19

@@ -115,7 +115,7 @@ def test_labels_stay_text(save):
 
 
 @pytest.mark.parametrize(
-    "flags", [["--all"], ["--solver", "scip"], ["--objective", "min-welfare"]], ids=str
+    "flags", [["--all"], ["--solver", "scip"], ["--objective", "egalitarian"]], ids=str
 )
 def test_ctrl_c_stops_any_stage(endless, flags):
     with start("solve", endless, "-v", *flags) as process:

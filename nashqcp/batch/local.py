@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from itertools import islice
+from operator import itemgetter
 
 from nashqcp.attempt import Progress
 from nashqcp.batch.task import Done, Order, Task, perform, portable, unsolved
@@ -29,6 +30,8 @@ class _Pool:
         self._changed = threading.Condition()
         self._taken = self._delivered = 0
         self._exhausted = self._closed = False
+        self._returned: list[tuple[int, Task]] = []
+        self._divisible = 0  # Chunks at work, of which a part may be returned
         self._finished: dict[int, Done] = {}
         self._failure: BaseException | None = None
         self._children: set[Child] = set()
@@ -85,12 +88,16 @@ class _Pool:
     def _lane(self) -> None:
         child, size = None, 1
         try:
-            while chunk := self._take(size):
+            while (chunk := self._take(size)) and (child := self._living(child)):
                 started, size = time.monotonic(), len(chunk)
-                while chunk and (child := self._living(child)):
-                    self._run(child, chunk)
+                self._run(child, chunk)
                 each = (time.monotonic() - started) / size + 1e-9
-                size = max(1, min(int(_SECONDS_FOR_A_CHUNK / each), 4 * size, _LARGEST_CHUNK))
+                wanted = min(int(_SECONDS_FOR_A_CHUNK / each), 4 * size, _LARGEST_CHUNK)
+                with self._changed:
+                    self._returned = sorted(self._returned + chunk, key=itemgetter(0))
+                    self._divisible -= size > 1
+                    self._changed.notify_all()
+                size = 1 if chunk else max(1, wanted)
             if child and child.alive:
                 with suppress(Crashed, Overran):
                     child.call(close_helper, seconds=1)
@@ -103,19 +110,26 @@ class _Pool:
                 child.close()
 
     def _take(self, size: int) -> list[tuple[int, Task]]:
+        """The next chunk; an empty one once no other lane can have any to give back."""
         with self._changed:
-            self._changed.wait_for(
-                lambda: self._closed or self._taken - self._delivered < _MOST_AHEAD
-            )
-            # Towards the end chunks shrink, so that all workers finish together.
-            size = min(size, min(self._count - self._taken, _MOST_AHEAD) // (2 * self._jobs) + 1)
-            tasks = [] if self._closed else list(islice(self._tasks, size))
-            chunk = [*enumerate((portable(t, self._order.limits) for t in tasks), self._taken)]
-            self._taken += len(chunk)
-            if not chunk:
-                self._exhausted = True
-                self._changed.notify_all()
-            return chunk
+            while not self._closed:
+                waiting = len(self._returned) or min(self._count - self._taken, _MOST_AHEAD)
+                # Towards the end chunks shrink, so that all workers finish together.
+                size = min(size, waiting // (2 * self._jobs) + 1)
+                chunk, self._returned = self._returned[:size], self._returned[size:]
+                if not chunk and self._taken - self._delivered < _MOST_AHEAD:
+                    tasks = (
+                        portable(task, self._order.limits) for task in islice(self._tasks, size)
+                    )
+                    chunk = [*enumerate(tasks, self._taken)]
+                    self._taken += len(chunk)
+                    self._exhausted = not chunk
+                if chunk or (self._exhausted and not self._divisible):
+                    self._divisible += len(chunk) > 1
+                    self._changed.notify_all()
+                    return chunk
+                self._changed.wait()
+            return []
 
     def _living(self, child: Child | None) -> Child | None:
         with self._changed:
@@ -174,10 +188,14 @@ def solve_all(
 
 
 def _work(emit: Emit, tasks: list[Task], order: Order) -> None:
+    """Solve the first task, and as many of the rest as are quick."""
     timed = order.options.time_limit < math.inf
     on_read: Callable[[], None] | None = (lambda: emit(None)) if timed else None
+    give_back_at = time.monotonic() + 2 * _SECONDS_FOR_A_CHUNK
     for task in tasks:
         emit(perform(task, order, on_read=on_read))
+        if time.monotonic() > give_back_at:
+            return  # These games are slower than those before, and other workers may be idle.
 
 
 def _to_read(task: Task) -> float:

@@ -16,7 +16,7 @@ from nashqcp.miqcp.backend import TITLES, Outcome, Refused, Settings, Unlicensed
 from nashqcp.miqcp.formulations import weight
 from nashqcp.miqcp.normalize import Target, normalize, target
 from nashqcp.options import SCIP_FEASIBILITY_TOLS
-from nashqcp.regret import as_profile
+from nashqcp.regret import as_profile, centroid, measure
 
 MOST_WEIGHT = 6_000_000  # Some 2 GB once a solver holds it, and far beyond what it can solve.
 _GRACE = 0.5  # Seconds that a solver gets to stop by itself.
@@ -96,6 +96,8 @@ class Dispatcher:
                 attempt.judge(profile)
 
         attempt.result.solver, attempt.result.formulation = job.solver, job.formulation
+        # Something to show until the solver has a point of its own.
+        attempt.progress.improve(measure(attempt.game, centroid(attempt.game)).epsilon)
         attempt.progress.detail = f"{job.formulation} on {TITLES[job.solver]}"
         try:
             seconds = attempt.seconds_left + _GRACE
