@@ -116,6 +116,12 @@ def test_limits_can_be_raised(save):
         assert solved(path, flag, "1e3")[0]["status"] == "solved"
 
 
+def test_what_expands_like_a_bomb_has_a_quarter_of_the_limit(save):
+    path = save(bz2.compress(text_of("list.nfg").encode() + b" " * 10**6))
+    assert "200-fold" in refusal(path, max_bytes=2 * 10**6)
+    assert np.array_equal(read_game(path, max_bytes=5 * 10**6).payoffs, HARBOUR)
+
+
 def astronomic_tree():
     moves = " ".join(f'"m{at}" 1/100' for at in range(100))
     nodes = "".join(f'p "" 1 {at + 1} "" {{ "a" "b" }} 0\nt "" 0\nt "" 0\n' for at in range(100))

@@ -15,6 +15,7 @@ from nashqcp.formats.limits import Limits
 STANDARD_INPUT = "-"
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9][1\x17]": "bz2", rb"\xfd7zXZ\0": "lzma"}
 _MOST_LAYERS = 3
+_BOMB_RATIO = 200
 _CHUNK = 2**20
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -56,12 +57,20 @@ def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:32]
 
 
-def read_within(stream: IO[bytes], most: int, subject: str) -> bytes:
+def read_within(
+    stream: IO[bytes], most: int, subject: str, packed: IO[bytes] | None = None
+) -> bytes:
+    """What is read from `packed` and expands like a bomb is stopped at a quarter of the limit."""
     collected = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         collected.write(chunk)
         if collected.tell() > most:
             raise InputError(f"{subject} is over the limit of {most:,} bytes (raise --max-bytes)")
+        if packed and collected.tell() > max(most // 4, _BOMB_RATIO * packed.tell()):
+            raise InputError(
+                f"{subject} is over {most // 4:,} bytes, the limit for a file that expands more"
+                f" than {_BOMB_RATIO}-fold (raise --max-bytes)"
+            )
     return collected.getvalue()
 
 
@@ -73,8 +82,8 @@ def decompress(data: bytes, limits: Limits) -> bytes:
         if name is None:
             break
         try:
-            with importlib.import_module(name).open(io.BytesIO(data)) as stream:
-                data = read_within(stream, limits.max_bytes, "the decompressed data")
+            with importlib.import_module(name).open(packed := io.BytesIO(data)) as stream:
+                data = read_within(stream, limits.max_bytes, "the decompressed data", packed)
         except InputError:
             raise
         except Exception as error:  # Each decompressor has exceptions of its own.
