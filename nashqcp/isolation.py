@@ -43,28 +43,26 @@ class Crashed(Exception):
 
 
 class _Unhurried(io.RawIOBase):
-    """Lets replies gather in the pipe: waking for each costs as much as solving a small game."""
+    """A pipe that waits `pause` seconds before it is next read."""
 
-    def __init__(self, process: "subprocess.Popen[bytes]", pause: float) -> None:
+    def __init__(self, process: "subprocess.Popen[bytes]") -> None:
         self._pipe = cast(io.BufferedReader, process.stdout).raw
-        self._pause, self._next = pause, 0.0
+        self.pause = 0.0
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int | None:
-        if (early := self._next - time.monotonic()) > 0:
-            time.sleep(early)
-        count = self._pipe.readinto(buffer)
-        self._next = time.monotonic() + self._pause * ((count or 0) < _PIPE_BYTES // 2)
-        return count
+        if self.pause:
+            time.sleep(self.pause)
+            self.pause = 0.0
+        return self._pipe.readinto(buffer)
 
 
 class Child:
     """A process that runs one call at a time, and stays for the next."""
 
-    def __init__(self, pause: float = 0.0) -> None:
-        """Replies are fetched at most once every `pause` seconds."""
+    def __init__(self) -> None:
         self.surroundings = _surroundings()
         self._process = subprocess.Popen(
             [
@@ -82,7 +80,8 @@ class Child:
             start_new_session=not _serving.is_set(),
         )
         self._end = weakref.finalize(self, _end, self._process, os.getpid())
-        self._replies = io.BufferedReader(_Unhurried(self._process, pause), _PIPE_BYTES)
+        self._pipe = _Unhurried(self._process)
+        self._replies = io.BufferedReader(self._pipe, _PIPE_BYTES)
         self._deadline = math.inf
         self._overran = False
 
@@ -100,6 +99,10 @@ class Child:
     def allow(self, seconds: float) -> None:
         """Move the deadline of a call that was started with one."""
         self._deadline = time.monotonic() + seconds
+
+    def let_gather(self, seconds: float) -> None:
+        """Leave the next items in the pipe for a while: waking for each one is costly."""
+        self._pipe.pause = seconds
 
     def call(
         self,
@@ -163,6 +166,8 @@ def serve(parent: int) -> None:
     from nashqcp.kernels.lifeline import exit_with
 
     _serving.set()
+    # Once it has freed a block this large, glibc keeps each game's memory instead of returning it.
+    bytes(2**22)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_with, args=(parent,), daemon=True).start()
     requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115

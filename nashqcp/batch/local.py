@@ -16,7 +16,7 @@ from nashqcp.isolation import Child, Crashed, Emit, Overran, close_helper
 _SECONDS_BEFORE_POOL = 0.2  # Spent here first, to see how long games take.
 _SECONDS_WORTH_A_POOL = 0.8  # A worker needs a fifth of this to start.
 _SECONDS_FOR_A_CHUNK, _LARGEST_CHUNK = 0.2, 512
-_SECONDS_BETWEEN_READS = 0.004
+_SECONDS_TO_GATHER, _BYTES_TO_GATHER = 0.05, 2**14
 _MOST_AHEAD = 2048  # Finished records that may wait for an earlier game.
 # What a worker may take beyond --time-limit before it is killed.
 _SECONDS_OVER, _SECONDS_TO_READ, _BYTES_A_SECOND = 3.0, 20.0, 1e5
@@ -138,12 +138,13 @@ class _Pool:
                 child.close()
                 child = None
             if child is None and not self._closed:
-                self._children.add(child := Child(_SECONDS_BETWEEN_READS))
+                self._children.add(child := Child())
             return child
 
     def _run(self, child: Child, chunk: list[tuple[int, Task]]) -> None:
         """Take tasks off the chunk as they are done. A lost worker costs the one it was at."""
         order, limit = self._order, self._order.options.time_limit
+        started, size = time.monotonic(), len(chunk)
 
         def allowance() -> float:
             return math.inf if limit == math.inf or not chunk else limit + _to_read(chunk[0][1])
@@ -151,6 +152,10 @@ class _Pool:
         def receive(done: Done | None) -> None:
             if done:
                 self._finish(chunk.pop(0)[0], done)
+                # Wake before the pipe fills or the chunk ends, so that the worker never waits.
+                records = min(len(chunk) // 2, _BYTES_TO_GATHER // (len(done.text) + 200))
+                each = (time.monotonic() - started) / (size - len(chunk))
+                child.let_gather(min(each * records, _SECONDS_TO_GATHER))
             child.allow(allowance() if done else limit + _SECONDS_OVER)
 
         try:
