@@ -23,7 +23,8 @@ cdef class Homotopy:
     cdef double* p_by_w
     cdef double* p_by_t
     cdef double* reduced
-    cdef Py_ssize_t* offsets
+    cdef Py_ssize_t* offsets[MAX_PLAYERS]
+    cdef double scale[MAX_PLAYERS]
 
     cdef int load(self, bint single) except -1
     cdef void place(self, const double* point) noexcept nogil

@@ -24,6 +24,7 @@ from nashqcp.kernels.table cimport largest_at
 from nashqcp.kernels.vector cimport padded
 
 cdef double MEAN_REGRET = 1  # Payoffs are scaled to this.
+cdef Py_ssize_t FEWEST_ROWS_FOR_THREADS = 100
 
 
 @cython.final
@@ -33,10 +34,9 @@ cdef class Homotopy:
         self.table, self.common_scale, self.crew = table, common_scale, crew
         self.arena = Arena.__new__(Arena)
         self.players = table.players
-        self.offsets = self.arena.indices(most_offsets(table))
         table.select_all(&self.kept, self.arena)
         # A dominated strategy's penalty would squeeze the payoffs that matter into a sliver.
-        drop_dominated(table, &self.kept, self.offsets)
+        drop_dominated(table, &self.kept, self.arena.indices(most_offsets(table)))
         for player in range(self.players):
             self.start[player + 1] = self.start[player] + self.kept.count[player]
         self.strategies = self.start[self.players]
@@ -53,22 +53,21 @@ cdef class Homotopy:
     cdef int load(self, bint single) except -1:
         """Copy the payoffs, in single or double precision, unless that is done already."""
         cdef Py_ssize_t player
-        cdef double spread[MAX_PLAYERS]
-        cdef double widest = 0, scale
+        cdef Arena scratch = Arena.__new__(Arena)
+        cdef double widest = 0, spread
         if self.regrets is not None and self.regrets.single == single:
             return 0
         self.regrets = Contraction.__new__(Contraction)
         self.regrets.lay_out(self.players, self.kept.count, self.kept.count, single)
         for player in range(self.players):
-            spread[player] = copy_regrets(self, player, <double*>NULL, 0)
-            widest = max(widest, spread[player])
+            self.offsets[player] = scratch.indices(self.table.count_against(&self.kept, player))
+        self.crew.run(measure_player, <void*>self, self.players)
         for player in range(self.players):
-            scale = widest if self.common_scale else spread[player]
-            scale = MEAN_REGRET / scale if scale > 0 else 0
-            if single:
-                copy_regrets(self, player, <float*>self.regrets.tensor[player], scale)
-            else:
-                copy_regrets(self, player, <double*>self.regrets.tensor[player], scale)
+            widest = max(widest, self.scale[player])
+        for player in range(self.players):
+            spread = widest if self.common_scale else self.scale[player]
+            self.scale[player] = MEAN_REGRET / spread if spread > 0 else 0
+        self.crew.run(copy_player, <void*>self, self.players)
         return 0
 
     cdef void place(self, const double* point) noexcept nogil:
@@ -108,11 +107,11 @@ cdef class Homotopy:
                     border[column] = direction[index]
                     column += 1
         border[size - 1], border[size], border[size + 1] = direction[self.strategies], 0, 1
-        for player in range(self.players):
-            if self.regrets.single:
-                fill_rows(self, player, <float*>NULL)
-            else:
-                fill_rows(self, player, <double*>NULL)
+        if size > FEWEST_ROWS_FOR_THREADS:
+            self.crew.run(fill_player, <void*>self, self.players)
+        else:
+            for player in range(self.players):
+                fill_player(<void*>self, player)
         if not factor(&self.system, self.crew):
             return False
         self.expand(correction, True)
@@ -159,20 +158,40 @@ cdef class Homotopy:
                     profile[start + self.kept.strategy[start + index]] = p[index]
 
 
-cdef double copy_regrets(Homotopy self, Py_ssize_t player, floating* tensor, double scale) noexcept:
+cdef void measure_player(void* context, Py_ssize_t player) noexcept nogil:
+    (<Homotopy>context).scale[player] = copy_regrets(<Homotopy>context, player, <double*>NULL)
+
+
+cdef void copy_player(void* context, Py_ssize_t player) noexcept nogil:
+    cdef void* tensor = (<Homotopy>context).regrets.tensor[player]
+    if (<Homotopy>context).regrets.single:
+        copy_regrets(<Homotopy>context, player, <float*>tensor)
+    else:
+        copy_regrets(<Homotopy>context, player, <double*>tensor)
+
+
+cdef void fill_player(void* context, Py_ssize_t player) noexcept nogil:
+    if (<Homotopy>context).regrets.single:
+        fill_rows(<Homotopy>context, player, <float*>NULL)
+    else:
+        fill_rows(<Homotopy>context, player, <double*>NULL)
+
+
+cdef double copy_regrets(Homotopy self, Py_ssize_t player, floating* tensor) noexcept nogil:
     """Copy a player's payoffs less their best at each profile of the others, scaled.
 
     That changes no equilibrium, and leaves the digits to the differences that matter.
     Returns the mean regret; a null tensor asks for that alone.
     """
-    cdef Table table = self.table
-    cdef Py_ssize_t count = self.kept.count[player], stride = table.stride[player], cell, index
-    cdef Py_ssize_t cells = table.offsets_against(&self.kept, player, self.offsets)
-    cdef const Py_ssize_t* kept = self.kept.strategy + table.start[player]
+    cdef Py_ssize_t* offsets = self.offsets[player]
+    cdef Py_ssize_t count = self.kept.count[player], stride = self.table.stride[player]
+    cdef Py_ssize_t cell, index
+    cdef Py_ssize_t cells = self.table.offsets_against(&self.kept, player, offsets)
+    cdef const Py_ssize_t* kept = self.kept.strategy + self.table.start[player]
     cdef const double* payoff
-    cdef double best, regret, total = 0
+    cdef double best, regret, total = 0, scale = self.scale[player]
     for cell in range(cells):
-        payoff = table.data + player * table.profiles + self.offsets[cell]
+        payoff = self.table.data + player * self.table.profiles + offsets[cell]
         best = payoff[kept[0] * stride]
         for index in range(1, count):
             best = max(best, payoff[kept[index] * stride])
