@@ -1,0 +1,113 @@
+"""What the docs show is run, and what they say of the tree holds."""
+
+import ast
+import doctest
+import importlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import oracle
+import pytest
+from running import ROOT, SAMPLES
+
+from nashqcp import read_game, solve
+from nashqcp.output.csv_rows import HEADER
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, kinds):
+    found = re.findall(rf"(?s)(<!-- not run[^\n]*\n)?```({kinds})\n(.*?)```", page.read_text())
+    return [(kind, code) for marked, kind, code in found if not marked]
+
+
+def table(page):
+    rows = [
+        line.strip("|").split("|")
+        for line in page.read_text().splitlines()
+        if line.startswith("| `")
+    ]
+    return [[cell.strip() for cell in row] for row in rows]
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "sh|python")], ids=lambda page: page.stem
+)
+def test_examples_run(page, tmp_path):
+    shutil.copytree(SAMPLES, tmp_path / "sample_games")
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    }
+    for kind, code in blocks(page, "sh|python"):
+        if "jq " in code and not shutil.which("jq"):
+            continue
+        (tmp_path / "example").write_text(code)
+        runner = [sys.executable] if kind == "python" else ["bash", "-eo", "pipefail"]
+        ended = subprocess.run(
+            [*runner, "example"], cwd=tmp_path, env=environment, capture_output=True, timeout=200
+        )
+        assert ended.returncode == 0, (code, ended.stderr.decode())
+
+
+def test_the_examples_of_formats_are_one_game(save):
+    examples = blocks(ROOT / "docs" / "formats.md", "game")
+    expected = oracle.read_nfg(SAMPLES / "inspection.nfg").tolist()
+    assert [read_game(save(text)).payoffs.tolist() for _, text in examples] == [expected] * 7
+    assert blocks(ROOT / "docs" / "record.md", "text") == [("text", HEADER)]
+
+
+@pytest.mark.parametrize(
+    "module", ["nashqcp", "nashqcp.game", "nashqcp.policy", "nashqcp.generate.draw"]
+)
+def test_docstrings(module):
+    failed, attempted = doctest.testmod(importlib.import_module(module))
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("row", table(SAMPLES / "README.md"), ids=lambda row: row[0])
+def test_sample_games_have_their_stated_answers(row):
+    name, players, count, firsts, _ = row
+    result = solve(path := SAMPLES / name.strip("`"), all=True)
+    assert (len(result.players), len(result.equilibria), result.complete) == (
+        int(players),
+        int(count),
+        True,
+    )
+    stated = pytest.approx([float(Fraction(p)) for p in firsts.split(", ")], abs=1e-6)
+    assert any([mix[0] for mix in found.probabilities] == stated for found in result.equilibria)
+    assert all(
+        max(oracle.exact_gains(oracle.read_nfg(path), e.probabilities)) < 1e-13
+        for e in result.equilibria
+    )
+
+
+def test_links_lead_somewhere_and_headline_figures_are_the_benchmark_pages():
+    for page in PAGES:
+        assert all(
+            (page.parent / link).exists()
+            for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+        )
+    ratios = re.findall(r"[\d,.]+×(?!\d)", PAGES[0].read_text())
+    assert ratios and all(
+        ratio in (ROOT / "docs" / "benchmarks.md").read_text() for ratio in ratios
+    )
+
+
+def test_imports_go_one_way():
+    rows = [
+        row[0]
+        for row in table(ROOT / "docs" / "architecture.md")
+        if " " not in row[0].replace(", ", "")
+    ]
+    level = {part: at for at, row in enumerate(rows) for part in re.findall(r"`(\w+)", row)}
+    for path in (ROOT / "nashqcp").rglob("[!_]*.py"):
+        own = path.relative_to(ROOT / "nashqcp").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("nashqcp"):
+                part = [*node.module.split("."), node.names[0].name][1]
+                assert part in (own, "__version__") or level[part] < level[own], (path, part)
