@@ -9,7 +9,7 @@ run: $(VENV)/built
 	$(BIN)/nashqcp solve sample_games/stag_hunt.nfg --all --format text
 
 test: $(VENV)/tools $(VENV)/built
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .

@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -12,6 +14,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Started in the background, the tests would pass on an ignored Ctrl-C to the commands they run.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import termios
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
 
@@ -55,9 +55,17 @@ def solved(*words, **keywords):
     return records(run("solve", *words, **keywords).stdout)
 
 
+@contextmanager
 def start(*words, **keywords):
+    """A failed test leaves no endless run behind."""
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return psutil.Popen([*COMMAND, *map(str, words)], **streams | keywords)
+    with psutil.Popen([*COMMAND, *map(str, words)], **streams | keywords) as process:
+        try:
+            yield process
+        except BaseException:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+            raise
 
 
 def on_terminal(*words):

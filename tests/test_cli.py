@@ -6,6 +6,7 @@ import json
 import re
 import signal
 import subprocess
+import sys
 
 import oracle
 import pandas
@@ -125,6 +126,24 @@ def test_ctrl_c_stops_any_stage(endless, flags):
         output, errors = process.communicate(timeout=30)
     assert (process.returncode, output) == (130, "") and "Traceback" not in errors
     assert all(map(is_gone, children))
+
+
+def test_a_swallowed_ctrl_c_comes_again_but_spares_the_clean_up():
+    script = """if True:
+        import contextlib, signal, time
+        from nashqcp.cli.interrupts import interruptible
+
+        with contextlib.suppress(KeyboardInterrupt), interruptible():
+            try:
+                with contextlib.suppress(KeyboardInterrupt):
+                    signal.raise_signal(signal.SIGINT)
+                time.sleep(60)
+                print("went on")
+            finally:
+                time.sleep(1)
+                print("cleaned up")
+    """
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"cleaned up\n"
 
 
 def test_a_long_solve_shows_its_stage(endless):

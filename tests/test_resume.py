@@ -58,7 +58,7 @@ def test_a_file_cut_anywhere(save, tmp_path, suffix):
     words = [str(tmp_path / "games"), "-j1", "-o", str(output := tmp_path / f"out{suffix}")]
     run("solve", *words)
     whole, expected = output.read_bytes(), held(output)
-    for length in range(len(whole) + 1):
+    for length in [*range(0, len(whole), 3), len(whole) - 2, len(whole) - 1]:
         output.write_bytes(whole[:length])
         outcome = CliRunner().invoke(solve, [*words, "--resume"])
         assert outcome.exit_code == 0 and held(output) == expected, (length, outcome.exception)

@@ -2,9 +2,7 @@
 
 import importlib
 import os
-import signal
 import sys
-import threading
 from contextlib import suppress
 from typing import Any
 
@@ -12,6 +10,7 @@ import click
 
 from nashqcp import __version__
 from nashqcp.cli.common import INTERRUPTED, NOT_SOLVED, UNREADABLE, say
+from nashqcp.cli.interrupts import interruptible
 from nashqcp.errors import InputError, NashqcpError, UsageError
 from nashqcp.labels import printable
 
@@ -33,10 +32,9 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
-        if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, _terminate)
         try:
-            return super().invoke(ctx)
+            with interruptible():
+                return super().invoke(ctx)
         except UsageError as error:
             raise click.UsageError(printable(str(error))) from None
         except NashqcpError as error:
@@ -71,11 +69,6 @@ def cli() -> None:
     nashqcp solve games/ -o results.csv
     nashqcp generate covariant --players 5 --actions 3 | nashqcp solve --all
     """
-
-
-def _terminate(number: int, _: object) -> None:
-    """End as Ctrl-C does, with the output file closed and the workers gone."""
-    raise SystemExit(128 + number)
 
 
 def _forget_output() -> None:
