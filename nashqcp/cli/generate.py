@@ -60,7 +60,10 @@ def generate(
     output: str | None,
     max_payoffs: int,
 ) -> None:
-    """Write seeded random games as .nfg: uniform ones, or those of the paper's GAMUT classes."""
+    """Write seeded random games as .nfg.
+
+    `random` is uniform in [0,1]; the other classes are the paper's nine from GAMUT.
+    """
     actions = actions or (players if name == "collaboration" else 3)
     output = None if output == "-" else output
     folder = output if output and (os.path.isdir(output) or not output.endswith(".nfg")) else None

@@ -11,7 +11,6 @@ cdef class Subdivision:
     cdef list survivors
     cdef double work
     cdef bint is_open, any_survivor
-    cdef Py_ssize_t examined
 
     cdef int spend(self, double work) except -1 nogil
     cdef int search(

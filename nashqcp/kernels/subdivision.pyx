@@ -96,7 +96,6 @@ cdef class Subdivision:
                     self.keep(depth)
                 return False
             while depth >= 0:
-                self.examined += 1
                 self.spend(self.cells.length * (self.cells.equations + 4) + 2000)
                 if not self.excluder.excludes(self.cells.stack[depth]):
                     break

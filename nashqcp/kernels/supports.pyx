@@ -47,11 +47,6 @@ cdef class SupportSearch:
         table.select_all(&self.kept, self.arena)
         self.fill(&self.kept, kept)
 
-    @property
-    def cells(self):
-        """How many cells have been examined."""
-        return self.subdivision.examined
-
     def require(self, const double[:, ::1] goals not None, double floor, double error):
         """Look only where each of goals[k, pure profile], known to ±error, may reach `floor`."""
         if goals.shape[1] != self.table.profiles or not 0 < goals.shape[0] <= self.table.players:
