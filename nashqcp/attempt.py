@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from nashqcp.game import Game, Profile
 from nashqcp.options import Options, available_cores
-from nashqcp.regret import measure
+from nashqcp.regret import weigh
 from nashqcp.result import Equilibrium, Result
 
 
@@ -46,6 +46,7 @@ class Attempt:
         self.game, self.options = game, options
         self.progress = progress or Progress()
         self.closest: Equilibrium | None = None
+        self.closest_passes = False
         self.result = Result(
             source=game.source,
             title=game.title,
@@ -87,11 +88,18 @@ class Attempt:
 
     def judge(self, profile: Profile) -> Equilibrium | None:
         """The one place where a profile becomes an equilibrium: if its regret is small enough."""
-        candidate = measure(self.game, profile)
-        if self.closest is None or candidate.relative_epsilon < self.closest.relative_epsilon:
-            self.closest = candidate
+        candidate, passes = weigh(self.game, profile, self.options.tolerance)
+        if (
+            self.closest is None
+            or passes > self.closest_passes
+            or (
+                passes == self.closest_passes
+                and candidate.relative_epsilon < self.closest.relative_epsilon
+            )
+        ):
+            self.closest, self.closest_passes = candidate, passes
             self.progress.improve(candidate.epsilon)
-        return candidate if candidate.relative_epsilon <= self.options.tolerance else None
+        return candidate if passes else None
 
     def accept_polished(self, profile: Profile) -> Equilibrium:
         """For a profile at rounding error, which no other method could improve on."""

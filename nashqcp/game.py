@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nashqcp import conditioning
 from nashqcp.errors import InputError, reason
 from nashqcp.kernels.table import Table
 from nashqcp.labels import distinct
@@ -26,10 +26,6 @@ Support = tuple[tuple[int, ...], ...]
 """Some strategies of each player, by position."""
 
 MAX_PLAYERS = 62  # NumPy has 64 axes, and the readers need two more than there are players.
-# Payoffs this many times larger than their range lose digits that matter when they are rounded.
-_LARGEST_OFFSET = 1e4
-# Beyond these magnitudes, squares of payoffs overflow or vanish.
-_TINY, _HUGE = 1e-100, 1e100
 
 
 class Game:
@@ -39,9 +35,12 @@ class Game:
     payoff itself, `numerals` returns an array of the same shape with the numbers as they were
     given (text, integers or fractions); it is called only if an exact value is needed.
 
-    Methods compute on `working`, where player i's payoff is
-    `offsets[i] + scales[i] * working[i]`, each entry rounded once. It is `payoffs` itself
-    unless a player's payoffs are badly scaled.
+    `rounds_apart` may say that different numerals never became the same double.
+
+    Player i's payoff is `offsets[i] + scales[i] * working[i]`; `working` is `payoffs` itself
+    unless they are badly scaled. Methods compute on `incentives`, which is `working` itself
+    unless rounding would blur a best reply. Then it holds the shortfalls from the best reply,
+    which give the same equilibria.
     """
 
     def __init__(
@@ -52,14 +51,17 @@ class Game:
         strategies: Sequence[Sequence[str]] | None = None,
         title: str = "",
         numerals: Callable[[], NDArray[Any]] | None = None,
+        rounds_apart: Callable[[], bool] | None = None,
     ) -> None:
+        if numerals is None and getattr(payoffs, "dtype", None) != np.float64:
+            payoffs, numerals = _doubles([_as_given(own) for own in payoffs])
         self.payoffs = np.ascontiguousarray(payoffs, dtype=np.float64).view()
         self.payoffs.flags.writeable = False
         self.shape: tuple[int, ...] = self.payoffs.shape[1:]
         self.title = title
         self.source: str | None = None
         self.digest: str | None = None
-        self._numerals = numerals
+        self._numerals, self.rounds_apart = numerals, rounds_apart
         _check_shape(self.payoffs.shape, players, strategies)
         self.players = distinct(players or [""] * len(self.shape), "Player")
         self.strategies = tuple(
@@ -82,10 +84,7 @@ class Game:
         >>> Game.from_arrays([[1, -1], [-1, 1]], [[-1, 1], [1, -1]]).shape
         (2, 2)
         """
-        try:
-            tables = [np.asarray(array) for array in arrays]
-        except ValueError:
-            raise InputError("a payoff array has rows of different lengths") from None
+        tables = [_as_given(array) for array in arrays]
         if len({table.shape for table in tables}) != 1:
             shapes = ", ".join(str(table.shape) for table in tables) or "none"
             raise InputError(f"every player needs an array of the same shape, not {shapes}")
@@ -101,6 +100,7 @@ class Game:
             players=players,
             strategies=strategies,
             numerals=self._numerals,
+            rounds_apart=self.rounds_apart,
         )
 
     def __repr__(self) -> str:
@@ -118,6 +118,16 @@ class Game:
         numerals = self.numerals[player]
         return to_fractions(numerals if selection is None else numerals[np.ix_(*selection)])
 
+    @property
+    def is_rounded(self) -> bool:
+        """Whether `payoffs` may differ from the numbers that were given."""
+        return self._numerals is not None
+
+    @cached_property
+    def centred(self) -> list[conditioning.Centred]:
+        """Each player's payoffs around a typical one, in working units."""
+        return conditioning.centred(self)
+
     def _condition(self) -> None:
         self.working: Floats = self.payoffs
         self.table = Table(self.working)
@@ -125,31 +135,28 @@ class Game:
         self.scales = [1.0] * len(self.shape)
         self.ranges: list[float] = []
         """Each player's payoff range, in working units."""
+        changed: dict[int, Floats] = {}
         for player, bounds in enumerate(self.table.bounds()):
             if bounds is None:
                 raise InputError(f"{self.players[player]} has a payoff that is NaN or infinite")
-            low, high = bounds
-            magnitude = max(-low, high)
-            crowded = magnitude > _LARGEST_OFFSET * (high - low)
-            if crowded or (magnitude and not _TINY < magnitude < _HUGE):
-                low, high = self._rescale(player, low if crowded else 0.0, magnitude)
-            self.ranges.append(high - low)
-        if self.working is not self.payoffs:
-            self.working.flags.writeable = False
-            self.table = Table(self.working)
+            if rescaled := conditioning.rescaled(self, player, *bounds):
+                changed[player], self.offsets[player], self.scales[player] = rescaled
+                bounds = float(changed[player].min()), float(changed[player].max())
+            self.ranges.append(bounds[1] - bounds[0])
+        self.working = self._with(self.payoffs, changed)
+        changed, roundings = {}, 1
+        for player in range(len(self.shape)):
+            if sharpened := conditioning.sharpened(self, player):
+                changed[player], roundings = sharpened[0], max(roundings, sharpened[1])
+        self.incentives = self._with(self.working, changed, roundings)
 
-    def _rescale(self, player: int, offset: float, magnitude: float) -> tuple[float, float]:
-        from fractions import Fraction
-
-        scale = 1.0 if _TINY < magnitude < _HUGE else 2.0 ** (math.frexp(magnitude)[1] - 1)
-        if self.working is self.payoffs:
-            self.working = self.payoffs.copy()
-        if self._numerals:
-            self.working[player] = (self.exact(player) - Fraction(offset)) / Fraction(scale)
-        else:
-            self.working[player] = (self.payoffs[player] - offset) / scale
-        self.offsets[player], self.scales[player] = offset, scale
-        return float(self.working[player].min()), float(self.working[player].max())
+    def _with(self, payoffs: Floats, changed: dict[int, Floats], roundings: int = 1) -> Floats:
+        """The payoffs with some players' replaced, which `table` then shows."""
+        if changed:
+            payoffs = np.array([changed.get(at, u) for at, u in enumerate(payoffs)], order="C")
+            payoffs.flags.writeable = False
+            self.table = Table(payoffs, roundings)
+        return payoffs
 
 
 @lru_cache(32)
@@ -175,6 +182,20 @@ def _check_shape(
         raise InputError(f"there are {len(players)} names for {shape[0]} players")
     if strategies is not None and tuple(map(len, strategies)) != shape[1:]:
         raise InputError(f"the strategy names do not fit the strategy counts {shape[1:]}")
+
+
+def _as_given(array: ArrayLike) -> NDArray[Any]:
+    """NumPy would round large integers that stand beside floats, and turn floats into text."""
+    try:
+        table = np.asarray(array)
+    except ValueError:
+        raise InputError("a payoff array has rows of different lengths") from None
+    if isinstance(array, np.ndarray):
+        return table
+    if table.dtype.kind in "US" or (table.dtype.kind == "f" and (abs(table) >= 2**53).any()):
+        frame: Any = array  # A DataFrame's columns may each have a type of their own.
+        return np.array(frame.astype(object) if hasattr(array, "columns") else array, dtype=object)
+    return table
 
 
 def _doubles(tables: list[NDArray[Any]]) -> tuple[Floats, Callable[[], NDArray[Any]] | None]:

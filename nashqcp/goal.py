@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from nashqcp.errors import UsageError
 from nashqcp.game import Game
 from nashqcp.labels import counted, excerpt
-from nashqcp.regret import finite
-from nashqcp.result import Equilibrium, Objective
+
+_LARGEST = Fraction(sys.float_info.max)
 
 
 @dataclass(frozen=True)
@@ -29,38 +30,16 @@ class Goal:
             return cls(name, (everyone,), 1 if name == "welfare" else -1)
         return cls(name, ((_player(name.partition(":")[2], game),),))
 
-    def score(self, equilibrium: Equilibrium) -> float:
-        return self.least(equilibrium.payoffs)
+    def totals(self, payoffs: Sequence[Fraction]) -> list[Fraction]:
+        return [self.sign * sum((payoffs[i] for i in own), Fraction(0)) for own in self.sums]
 
-    def least(self, payoffs: Sequence[float]) -> float:
-        return min(finite(self.sign * sum(payoffs[i] for i in players)) for players in self.sums)
+    def score(self, payoffs: Sequence[Fraction]) -> Fraction:
+        return min(self.totals(payoffs))
 
-    def ceiling(self, game: Game) -> float:
-        """No profile at all scores more: each sum's best pure profile, with room for rounding."""
-        best = math.inf
-        for players in self.sums:
-            sums = self.sign * game.payoffs[list(players)] / len(players)
-            top = float(sums.sum(axis=0).max()) * len(players)
-            best = min(best, top + self.rounding(game))
-        return finite(best)
 
-    def rounding(self, game: Game) -> float:
-        """A bound on the error of any of the sums at a pure profile, when added in doubles."""
-        return max(
-            sum(2**-51 * len(players) * float(abs(game.payoffs[i]).max()) for i in players)
-            for players in self.sums
-        )
-
-    def report(self, best: Equilibrium | None, bound: float, tolerance: float) -> Objective:
-        """The record's entry, from a bound on the score."""
-        if best is None:
-            return Objective(self.name, None, finite(self.sign * bound), False, tolerance)
-        score = self.score(best)
-        bound = finite(max(bound, score))
-        value = self.sign * score + 0.0
-        return Objective(
-            self.name, value, self.sign * bound + 0.0, bound - score <= tolerance, tolerance
-        )
+def representable(number: Fraction) -> Fraction:
+    """Strict JSON has no infinity, so what overflows is written as the largest double."""
+    return max(-_LARGEST, min(number, _LARGEST))
 
 
 def _player(name: str, game: Game) -> int:

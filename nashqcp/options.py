@@ -74,6 +74,8 @@ class Options:
     objective: str | None = None
     certify: bool = False
     verbose: bool = False
+    miqcp_first: bool = False
+    """Whether a flag of the MIQCP was given, which puts it before subdivision."""
 
     @classmethod
     def create(cls, **keywords: Unpack[Keywords]) -> "Options":
@@ -99,6 +101,7 @@ class Options:
         for_miqcp = [_flag(name) for name in _MIQCP_KEYWORDS if name in given]
         if for_miqcp:
             given.setdefault("method", "miqcp")
+            given["miqcp_first"] = True
         if "no_polish" in given:
             given.setdefault("tolerance", PAPER_TOLERANCE)
         if "max_equilibria" in given or "all" in given:
@@ -113,7 +116,7 @@ class Options:
         """The flags that bear on the answer, which `--resume` compares. Effort is left out."""
         words = []
         for name, value in vars(self).items():
-            if name in ("time_limit", "threads", "write_model", "verbose"):
+            if name in ("time_limit", "threads", "write_model", "verbose", "miqcp_first"):
                 continue
             if name == "solver_param":
                 words += [f"--solver-param {key}={setting}" for key, setting in sorted(value)]

@@ -78,18 +78,29 @@ def _find_one(attempt: Attempt) -> Equilibrium:
         if found := path.find(attempt, _PATHS_ALONE):
             return found
         raise GaveUp(f"none of {_PATHS_ALONE} paths led to an equilibrium; try --method auto")
-    if method != "subdivide":
-        from nashqcp.miqcp import stage
+    complete = [_by_subdivision, _by_miqcp]
+    first, *others = {"subdivide": complete[:1], "miqcp": complete[1:]}.get(method) or (
+        complete[::-1] if attempt.options.miqcp_first else complete
+    )
+    try:
+        return first(attempt)
+    except GaveUp as why:
+        if not others or isinstance(why, BeyondPrecision):
+            raise
+        attempt.note(f"the {attempt.result.method} stage was given up: {why}")
+    return others[0](attempt)
 
-        try:
-            return stage.find(attempt)
-        except GaveUp as why:
-            if method == "miqcp" or isinstance(why, BeyondPrecision):
-                raise
-            attempt.note(f"the MIQCP stage was given up: {why}")
+
+def _by_subdivision(attempt: Attempt) -> Equilibrium:
     from nashqcp.search import subdivide
 
     return subdivide.find(attempt)
+
+
+def _by_miqcp(attempt: Attempt) -> Equilibrium:
+    from nashqcp.miqcp import stage
+
+    return stage.find(attempt)
 
 
 def _list_all(attempt: Attempt) -> None:
@@ -114,14 +125,16 @@ def _list_all(attempt: Attempt) -> None:
 def _optimize(attempt: Attempt, objective: str) -> None:
     from nashqcp.goal import Goal
     from nashqcp.miqcp import stage
-    from nashqcp.search import best
+    from nashqcp.search import best, extreme
     from nashqcp.search.incumbent import Incumbent
 
     game, method = attempt.game, attempt.options.method
-    incumbent = Incumbent(game, Goal.of(objective, game))
+    incumbent = Incumbent(attempt, Goal.of(objective, game))
     stages = {"subdivide": [best], "miqcp": [stage], "auto": [best, stage]}[method]
     if len(game.shape) == 2 and sum(game.shape) > _MOST_STRATEGIES_TO_SUBDIVIDE_TWO:
         stages.reverse()
+    if len(game.shape) == 2 and method == "auto":
+        stages.insert(stages.index(best) + 1, extreme)
     try:
         if method == "auto":
             _write_model(attempt)
@@ -136,7 +149,9 @@ def _optimize(attempt: Attempt, objective: str) -> None:
                 attempt.note(f"the {attempt.result.method} stage was given up: {why}")
         if incumbent.best is None:
             raise GaveUp("no method found a profile within the tolerance")
-        if not incumbent.optimal:
+        if not incumbent.best.certified:
+            attempt.note("no exact equilibrium could be proved to lie beside this profile")
+        elif not incumbent.optimal:
             attempt.note("the gap between the best equilibrium found and the bound was not closed")
     finally:
         attempt.result.objective = incumbent.report()
@@ -170,7 +185,7 @@ def _fall_short(attempt: Attempt, why: str | None) -> None:
         if why is None:
             attempt.judge(centroid(attempt.game))
         closest = attempt.closest
-        if closest and closest.relative_epsilon <= options.tolerance:
+        if closest and attempt.closest_passes:
             result.equilibria = [closest]
             attempt.note("this profile is within the tolerance, but was not polished further")
             if not (options.all or options.objective):

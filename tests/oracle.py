@@ -83,3 +83,69 @@ def is_among(profile, profiles, within=1e-6):
 
 def _exact(number):
     return Fraction(number.item() if isinstance(number, np.generic) else number)
+
+
+def solve_exactly(rows):
+    """The one solution of equations [coefficients..., right-hand side], or None."""
+    rows, unknowns = [[*map(Fraction, row)] for row in rows], len(rows[0]) - 1
+    for at in range(unknowns):
+        rows[at:] = sorted(rows[at:], key=lambda row: not row[at])
+        if at >= len(rows) or not rows[at][at]:
+            return None
+        line = [entry / rows[at][at] for entry in rows[at]]
+        rows = [[a - row[at] * b for a, b in zip(row, line, strict=True)] for row in rows]
+        rows[at] = line
+    return [row[-1] for row in rows]
+
+
+def corner_mixes(table):
+    """For table[reply, own strategy]: each mix that its ties pin down, with the best replies."""
+    table, corners = [[*map(_exact, row)] for row in table], {}
+    count = len(table[0])
+    for size in range(1, min(count, len(table)) + 1):
+        for own in itertools.combinations(range(count), size):
+            for first, *others in itertools.combinations(table, size):
+                ties = [[*(row[at] - first[at] for at in own), 0] for row in others]
+                if (found := solve_exactly([[1] * (size + 1), *ties])) and min(found) >= 0:
+                    mix = tuple(found[own.index(at)] if at in own else 0 for at in range(count))
+                    values = [np.dot(row, mix) for row in table]
+                    if np.dot(first, mix) == max(values):
+                        corners[mix] = {at for at, v in enumerate(values) if v == max(values)}
+    return corners
+
+
+def extreme_equilibria(payoffs):
+    """Of a two-player game, by trying every square system."""
+    rows, columns = corner_mixes(payoffs[1].T), corner_mixes(payoffs[0])
+    return {
+        (x, y)
+        for (x, replies_to_x), (y, replies_to_y) in itertools.product(rows.items(), columns.items())
+        if set(np.flatnonzero(x)) <= replies_to_y and set(np.flatnonzero(y)) <= replies_to_x
+    }
+
+
+def convex_sets(extreme):
+    """The maximal products of more than one pair, by trying the partners of every set of rows."""
+    rows, sets, frontier = {x for x, _ in extreme}, set(), [frozenset(y for _, y in extreme)]
+    while frontier:
+        columns = frontier.pop()
+        for x in rows:
+            shared = frozenset(y for y in columns if (x, y) in extreme)
+            if shared and shared not in sets:
+                sets.add(shared)
+                frontier.append(shared)
+    products = (
+        frozenset((x, y) for x in rows if all((x, z) in extreme for z in ys) for y in ys)
+        for ys in sets
+    )
+    return {product for product in products if len(product) > 1}
+
+
+def expected_payoffs(payoffs, profile):
+    cells = list(itertools.product(*(enumerate(map(Fraction, mix)) for mix in profile)))
+    return [
+        sum(
+            math.prod(p for _, p in cell) * _exact(own[tuple(s for s, _ in cell)]) for cell in cells
+        )
+        for own in payoffs
+    ]

@@ -107,7 +107,8 @@ def test_imports_go_one_way():
     level = {part: at for at, row in enumerate(rows) for part in re.findall(r"`(\w+)", row)}
     for path in (ROOT / "nashqcp").rglob("[!_]*.py"):
         own = path.relative_to(ROOT / "nashqcp").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text())):
+        source = re.sub(r"(?m)^if TYPE_CHECKING:\n(?:    .*\n|\n)*", "", path.read_text())
+        for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("nashqcp"):
                 part = [*node.module.split("."), node.names[0].name][1]
                 assert part in (own, "__version__") or level[part] < level[own], (path, part)

@@ -95,11 +95,12 @@ def test_extreme_magnitudes(scale, keywords):
     SCHEMA.validate(json.loads(json.dumps(result.to_dict(), allow_nan=False)))
 
 
-def test_the_miqcp_takes_over_when_the_paths_fail(monkeypatch):
+def test_a_complete_method_takes_over_when_the_paths_fail(monkeypatch):
     monkeypatch.setattr(policy, "PATHS_BEFORE_HAND_OVER", 0)
     payoffs = next(families.without_pure(families.generic, 1, [(3, 3, 3)]))
-    result = solve(Game(payoffs))
-    check(payoffs, result)
+    check(payoffs, result := solve(Game(payoffs)))
+    assert result.method == "subdivide"
+    check(payoffs, result := solve(Game(payoffs), method="auto", solver="auto"))
     assert (result.method, result.formulation) == ("miqcp", "paper")
 
 

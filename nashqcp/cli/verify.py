@@ -34,7 +34,7 @@ _LARGEST = Fraction(sys.float_info.max)
     "--tolerance",
     type=float,
     metavar="E",
-    help="Largest regret that passes, as a share of the player's payoff range.  [default: 1e-9;"
+    help="Largest regret that passes, as a share of the player's live payoffs.  [default: 1e-9;"
     " for an NE line with fewer digits, what their rounding can cause]",
 )
 @click.option(
@@ -90,8 +90,9 @@ def _check(game: Game, given: Given, tolerance: float | None) -> dict[str, Any]:
     rounded = tolerance is None and rounding > Options.tolerance
     if tolerance is None:
         tolerance = max(Options.tolerance, rounding)
-    regrets = exact_regrets(game, given.profile)
+    regrets = exact_regrets(game, given.profile, rounded)
     relative = max(regret.relative_gain for regret in regrets)
+    live = max(regret.live_gain for regret in regrets)
     players = [
         {
             "player": name,
@@ -104,9 +105,10 @@ def _check(game: Game, given: Given, tolerance: float | None) -> dict[str, Any]:
     ]
     return {
         "source": game.source,
-        "passed": relative <= Fraction(repr(tolerance)),
+        "passed": live <= Fraction(repr(tolerance)),
         "epsilon": float_above(min(max(regret.gain for regret in regrets), _LARGEST)),
         "relative_epsilon": float_above(relative),
+        "live_epsilon": float_above(min(live, _LARGEST)),
         "tolerance": tolerance,
         "rounded_to_digits": given.digits if rounded else None,
         "players": players,
@@ -118,7 +120,7 @@ def _tables(records: list[dict[str, Any]]) -> Iterator[str]:
         digits = record["rounded_to_digits"]
         yield "\n" * (number > 1) + (
             f"Profile {number} {'passes' if record['passed'] else 'FAILS'}:"
-            f" epsilon {record['epsilon']:.3g}, relative {record['relative_epsilon']:.3g},"
+            f" epsilon {record['epsilon']:.3g}, {record['live_epsilon']:.3g} of the live payoffs,"
             f" tolerance {record['tolerance']:.3g}"
         )
         yield f" (for {digits} printed digits)\n" if digits else "\n"

@@ -13,7 +13,7 @@ import numpy as np
 from nashqcp.errors import InputError
 from nashqcp.formats.limits import Limits
 from nashqcp.game import Game
-from nashqcp.kernels.numerals import Fault, scan
+from nashqcp.kernels.numerals import Fault, are_short, scan
 from nashqcp.labels import excerpt
 
 if TYPE_CHECKING:
@@ -69,7 +69,8 @@ class Numbers:
     def game(self, arrange: Arrange, **names: Any) -> Game:
         """The text is kept, so that proofs can be about the file's own numbers."""
         numerals = partial(_numerals, self.text, self.start, self.end, self.punctuation, arrange)
-        return Game(arrange(self.values), numerals=numerals, **names)
+        short = partial(are_short, self.text, self.start, self.end)
+        return Game(arrange(self.values), numerals=numerals, rounds_apart=short, **names)
 
 
 def read_numbers(

@@ -146,8 +146,8 @@ cdef class Cells:
                 for at in range(block * inner, (block + 1) * inner):
                     entry[0] = difference[at] * scale
                     entry += self.width
-        # Each payoff was rounded once, and so was their difference.
-        error += 1.01 * DBL_EPSILON * operands + UNDERFLOW
+        # The payoffs were rounded, and so was their difference.
+        error += 1.01 * self.table.roundings * DBL_EPSILON * operands + UNDERFLOW
         self.stack[0][self.errors_at + column] = error * scale + UNDERFLOW
 
     cdef void measure(self, const double* cell) noexcept nogil:

@@ -14,6 +14,7 @@ cdef enum:
     MARK = 2
 
 cdef enum:
+    DIGITS_OF_A_DOUBLE = 15
     MOST_DIGITS = 18  # What fits in 63 bits
     EXACT_POWERS = 22  # 10^22 is the last power of ten that a double holds exactly.
     LARGEST_EXPONENT = 99999
@@ -77,6 +78,19 @@ def scan(
     if place:
         raise Fault("cut", end, end, count)
     return values[:count] if count < room else values, count
+
+
+def are_short(bytes text not None, Py_ssize_t start, Py_ssize_t end):
+    """Whether no two different numbers in text[start:end] can round to one double."""
+    cdef const unsigned char* data = text
+    cdef Py_ssize_t at, run = 0
+    for at in range(max(start, 0), min(end, len(text))):
+        run = run + 1 if c'.' <= data[at] <= c'9' else 0
+        if run > DIGITS_OF_A_DOUBLE or data[at] == c'/':
+            return False
+        if run == 3 and at > 3 and data[at - 3] == c'-' and data[at - 4] | 32 == c'e':
+            return False  # Subnormal doubles have fewer digits.
+    return True
 
 
 cdef Py_ssize_t token_end(

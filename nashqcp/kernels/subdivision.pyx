@@ -44,6 +44,9 @@ cdef class Subdivision:
 
         With a budget of splits, this is a probe, which stops at the first survivor.
         """
+        if self.any_survivor:  # The last search may have been ended by an exception.
+            with gil:
+                self.survivors = []
         self.any_survivor = self.excluder.prepared = False
         self.is_open = not self.cells.lay_out(support, kept, &self.goal)
         if self.is_open:

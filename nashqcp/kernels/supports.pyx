@@ -130,7 +130,7 @@ cdef class SupportSearch:
                     for index in range(support.count[player]):
                         own.append(support.strategy[self.table.start[player] + index])
                     strategies.append(tuple(own))
-                survivors, self.subdivision.survivors = self.subdivision.survivors, []
+                survivors = list(self.subdivision.survivors)
                 self.findings.append((tuple(strategies), survivors, self.subdivision.is_open))
         return 0
 

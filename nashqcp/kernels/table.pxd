@@ -13,6 +13,7 @@ cdef struct Selection:
 cdef class Table:
     cdef object array
     cdef const double* data
+    cdef readonly double roundings
     cdef Py_ssize_t players, profiles, strategies
     cdef Py_ssize_t count[MAX_PLAYERS]
     cdef Py_ssize_t stride[MAX_PLAYERS]

@@ -12,9 +12,12 @@ cnp.import_array()
 
 @cython.final
 cdef class Table:
-    """A view of ``payoffs[player, strategy of player 1, ..., strategy of player n]``."""
+    """A view of ``payoffs[player, strategy of player 1, ..., strategy of player n]``.
 
-    def __init__(self, cnp.ndarray payoffs not None):
+    Each entry is as near to the exact one as that many `roundings` would leave it.
+    """
+
+    def __init__(self, cnp.ndarray payoffs not None, double roundings=1):
         cdef Py_ssize_t player
         self.players = cnp.PyArray_NDIM(payoffs) - 1
         if not (
@@ -25,7 +28,7 @@ cdef class Table:
             and cnp.PyArray_DIM(payoffs, 0) == self.players
         ):
             raise ValueError("expected a contiguous float64 array with one table for each player")
-        self.array = payoffs
+        self.array, self.roundings = payoffs, roundings
         self.data = <const double*>cnp.PyArray_DATA(payoffs)
         self.profiles = 1
         for player in range(self.players - 1, -1, -1):
@@ -37,7 +40,7 @@ cdef class Table:
             self.strategies += self.count[player]
 
     def __reduce__(self):
-        return Table, (self.array,)
+        return Table, (self.array, self.roundings)
 
     def bounds(self):
         """Each player's least and greatest payoff; None if any of theirs is not finite."""
@@ -56,24 +59,60 @@ cdef class Table:
             result.append((low, high) if finite else None)
         return result
 
+    def closest_calls(self, Py_ssize_t player, double nearness, bint all_ties):
+        """Whether best replies ever tie, and whether one ever only just beats the next.
+
+        `nearness` is a share of the best payoff. With `all_ties`, any two strategies count.
+        """
+        cdef Py_ssize_t stride = self.stride[player], count = self.count[player]
+        cdef Py_ssize_t block, cell, strategy, other, ties, near
+        cdef const double* payoff
+        cdef double best, least
+        cdef bint any_tie = False, any_near = False
+        for block in range(self.profiles // (stride * count)):
+            for cell in range(stride):
+                payoff = self.data + player * self.profiles + block * stride * count + cell
+                best, ties, near = payoff[0], 0, 0
+                for strategy in range(1, count):
+                    best = max(best, payoff[strategy * stride])
+                least = best - nearness * fabs(best)
+                for strategy in range(count):
+                    near += payoff[strategy * stride] >= least
+                if near > 1:
+                    for strategy in range(count):
+                        ties += payoff[strategy * stride] == best
+                    any_tie |= ties > 1
+                    any_near |= near > ties
+                for strategy in range(count if all_ties and not any_tie else 0):
+                    for other in range(strategy):
+                        any_tie |= payoff[strategy * stride] == payoff[other * stride]
+        return any_tie, any_near
+
     def payoffs_and_gains(self, profile):
-        """Each player's expected payoff, and the most that they gain by deviating."""
+        """Each player's expected payoff, the most that they gain by deviating, and their stake.
+
+        The stake is the mean size of the payoff differences that this gain is made of.
+        """
         cdef Arena arena = Arena.__new__(Arena)
         cdef double* flat = self.flatten(profile, arena)
         cdef double* advantage = arena.doubles(2 * self.strategies)
         cdef double base_value[MAX_PLAYERS]
-        cdef double mean, best
+        cdef double* magnitude = advantage + self.strategies
+        cdef double mean, best, stake, best_stake
         cdef Py_ssize_t player, index
-        self.advantages(flat, advantage, advantage + self.strategies, base_value)
-        payoffs, gains = [], []
+        self.advantages(flat, advantage, magnitude, base_value)
+        payoffs, gains, stakes = [], [], []
         for player in range(self.players):
-            mean = best = 0
+            mean = best = stake = best_stake = 0
             for index in range(self.start[player], self.start[player] + self.count[player]):
                 mean += flat[index] * advantage[index]
-                best = max(best, advantage[index])
+                stake += flat[index] * magnitude[index]
+                if advantage[index] > best:
+                    best, best_stake = advantage[index], magnitude[index]
             payoffs.append(base_value[player] + mean)
             gains.append(max(0.0, best - mean))
-        return payoffs, gains
+            stakes.append(stake + best_stake)
+        return payoffs, gains, stakes
 
     cdef int advantages(
         self, const double* profile, double* advantage, double* magnitude, double* base_value

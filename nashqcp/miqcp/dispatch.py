@@ -63,8 +63,9 @@ class Dispatcher:
 
     def run(self, numerics: Numerics, seconds: float) -> Outcome:
         """The outcome's point is a profile of the whole game."""
-        payoffs = normalize(self._attempt.game, numerics.normalize, numerics.kept)
-        self.target = target(self._goal, payoffs) if self._goal else None
+        game = self._attempt.game
+        payoffs = normalize(game, numerics.normalize, numerics.kept, self._goal)
+        self.target = target(game, self._goal, payoffs) if self._goal else None
         refusal = None
         while self._pairs:
             solver, formulation = self._pairs[0]

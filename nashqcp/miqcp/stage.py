@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from fractions import Fraction
 
 from nashqcp.attempt import Attempt, GaveUp, OutOfTime
 from nashqcp.game import Profile
@@ -36,17 +37,21 @@ def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
     dispatcher = Dispatcher(attempt, incumbent.goal)
     for tries, (numerics, outcome, equilibrium) in enumerate(_runs(attempt, dispatcher)):
         assert dispatcher.target
-        _, base, unit = dispatcher.target
+        _, base, unit, trusted = dispatcher.target
         if equilibrium:
             incumbent.offer(equilibrium)
-        tolerance = _OBJECTIVE_SLACK * numerics.feasibility_tol * unit
-        bound = base - unit * outcome.bound
-        # A bound below a checked equilibrium shows that the solver cut off solutions.
-        if outcome.ending != "numerical" and bound >= incumbent.score - tolerance:
-            incumbent.limit(bound, tolerance)
+        if trusted and outcome.ending != "numerical" and abs(outcome.bound) < 2:
+            scores, bound = incumbent.scores, base - unit * Fraction(outcome.bound)
+            slack = (
+                _OBJECTIVE_SLACK * numerics.feasibility_tol * float(unit / Fraction(scores.unit))
+            )
+            # A bound below a certified equilibrium shows that the solver cut off solutions.
+            if scores.relative(bound) + slack >= incumbent.score:
+                incumbent.limit(scores.relative(bound), slack)
+        elif tries and not trusted:
+            attempt.note("the payoffs are scaled too unevenly to trust a solver's bound")
         # A gap that only the solver's first tolerance covers is worth one tighter run.
-        tight = incumbent.bound - incumbent.score <= incumbent.own_tolerance
-        if incumbent.optimal and (tight or tries or attempt.options.no_polish):
+        if incumbent.optimal and (incumbent.tight or tries or attempt.options.no_polish):
             return
     if incumbent.best is None:
         raise _numerical_failure(attempt)

@@ -8,6 +8,7 @@ from nashqcp.game import Profile, Support
 from nashqcp.kernels.polish import solve_support
 from nashqcp.proof.certify import (
     holds_equilibrium,
+    is_regular,
     is_root_of,
     may_be_regular,
     nearest,
@@ -85,16 +86,13 @@ def _settle(attempt: Attempt, verdict: Verdict, root: Enclosure) -> bool:
     """List the root if it is an equilibrium of this support; False if that stays unknown."""
     game = attempt.game
     for exact in guesses(game, root.centre, attempt.poll):
-        if is_root_of(root, exact):
-            values = strategy_values(game, exact)
-            played = zip(values, verdict.support, strict=True)
-            if all(len({own[at] for at in strategies}) == 1 for own, strategies in played):
-                _list_exact(attempt, verdict, exact, values, root)
-                return True
+        if is_root_of(root, exact, values := strategy_values(game, exact)):
+            _list_exact(attempt, verdict, exact, values, root)
+            return True
     if not holds_equilibrium(game, root):
         return False
     equilibrium = attempt.accept_polished(root.centre)
-    verdict.equilibria.append(with_enclosure(equilibrium, root, regular=not root.doubtful))
+    verdict.equilibria.append(with_enclosure(equilibrium, root, is_regular(game, root)))
     return True
 
 

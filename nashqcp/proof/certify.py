@@ -1,5 +1,6 @@
 """Proves that an exact equilibrium lies near a computed one, by Krawczyk's test or in fractions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -19,10 +20,11 @@ from nashqcp.rational import float_above, fraction_text
 from nashqcp.regret import distance
 from nashqcp.result import Equilibrium
 
-_TIGHT = 1e-11  # Of a player's range
+_TIGHT = 1e-11  # Of a player's live range
 _MOST_EXACT_PAYOFFS = 200_000  # For the elimination that finds dependent equations
 _FARTHEST_FRACTIONS = 1e-5
 _ROUNDED_UP = 1 + 2**-50
+_PRINTING = 2.0**-54  # The most that a printed probability, read as a decimal, is from its double
 
 
 def certify(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
@@ -33,15 +35,17 @@ def certify(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
     if enclosure and not holds_equilibrium(game, enclosure):
         enclosure = None
     for exact in guesses(game, profile, attempt.poll):
-        near = (
-            is_root_of(enclosure, exact) if enclosure else gap(exact, profile) < _FARTHEST_FRACTIONS
-        )
-        if near and is_equilibrium(exact, values := strategy_values(game, exact)):
+        if gap(exact, profile) > _FARTHEST_FRACTIONS + (enclosure.radius if enclosure else 0):
+            continue
+        values = strategy_values(game, exact)
+        if is_equilibrium(exact, values) and (
+            not enclosure or is_root_of(enclosure, exact, values)
+        ):
             # Without polishing, the point stays the solver's own.
             moved = equilibrium if attempt.options.no_polish else attempt.judge(nearest(exact))
             return with_fractions(moved or equilibrium, exact, values, enclosure)
     if enclosure:
-        return with_enclosure(equilibrium, enclosure, regular=not enclosure.doubtful)
+        return with_enclosure(equilibrium, enclosure, is_regular(game, enclosure))
     if enclosure := _enclose_on_continuum(attempt, profile):
         return with_enclosure(equilibrium, enclosure, regular=False)
     return replace(equilibrium, certified=False, isolated=False)
@@ -62,8 +66,14 @@ def holds_equilibrium(game: Game, enclosure: Enclosure) -> bool:
     )
 
 
+def is_regular(game: Game, enclosure: Enclosure) -> bool:
+    """Whether every strategy outside the support is proved to be worse."""
+    support = support_of(enclosure.centre)
+    return all(_is_never_better(game, support, each, True) for each in enclosure.doubtful)
+
+
 def with_enclosure(equilibrium: Equilibrium, enclosure: Enclosure, regular: bool) -> Equilibrium:
-    radius = enclosure.radius + distance(equilibrium.probabilities, enclosure.centre)
+    radius = enclosure.radius + distance(equilibrium.probabilities, enclosure.centre) + _PRINTING
     index = enclosure.index if regular else None
     return replace(
         equilibrium, certified=True, radius=radius * _ROUNDED_UP, isolated=regular, index=index
@@ -83,30 +93,31 @@ def with_fractions(
     )
     index = enclosure.index if enclosure else 1 if max(map(len, support)) == 1 else None
     regular = strict and index is not None
+    printed = [[Fraction(repr(p)) for p in mix] for mix in equilibrium.probabilities]
     return replace(
         equilibrium,
         certified=True,
-        radius=gap(exact, equilibrium.probabilities),
+        radius=max(gap(exact, equilibrium.probabilities), gap(exact, printed)),
         exact=[[fraction_text(probability) for probability in mix] for mix in exact],
         isolated=regular,
         index=index if regular else None,
     )
 
 
-def is_root_of(enclosure: Enclosure, exact: ExactProfile) -> bool:
-    """Whether `exact` is the enclosure's root, provided that it solves the same equations."""
-    inside = all(
-        set(own) <= set(allowed)
-        for own, allowed in zip(support_of(exact), support_of(enclosure.centre), strict=True)
+def is_root_of(enclosure: Enclosure, exact: ExactProfile, values: ExactProfile) -> bool:
+    """Whether `exact` solves the enclosure's equations, within the reach of its only root."""
+    players = zip(support_of(exact), support_of(enclosure.centre), values, strict=True)
+    return enclosure.covers(enclosure.centre, gap(exact, enclosure.centre)) and all(
+        set(own) <= set(allowed) and len({earned[at] for at in allowed}) == 1
+        for own, allowed, earned in players
     )
-    return inside and enclosure.covers(enclosure.centre, gap(exact, enclosure.centre))
 
 
 def nearest(exact: ExactProfile) -> Profile:
     return [[float(probability) for probability in mix] for mix in exact]
 
 
-def gap(exact: ExactProfile, profile: Profile) -> float:
+def gap(exact: ExactProfile, profile: Sequence[Sequence[float | Fraction]]) -> float:
     """The largest difference of a probability, rounded up."""
     pairs = (
         pair for mixes in zip(exact, profile, strict=True) for pair in zip(*mixes, strict=True)
@@ -114,11 +125,15 @@ def gap(exact: ExactProfile, profile: Profile) -> float:
     return float_above(min(max(abs(a - Fraction(b)) for a, b in pairs), Fraction(2)))
 
 
-def _is_never_better(game: Game, support: Support, strategy: Strategy) -> bool:
-    """Whether some played strategy earns at least as much against every profile in play."""
+def _is_never_better(game: Game, support: Support, strategy: Strategy, worse: bool = False) -> bool:
+    """Whether some played strategy earns at least as much against every profile in play.
+
+    With `worse`, it must also earn more against one of them.
+    """
     player, own = strategy
     table = against(game, player, support)
-    return any((table[played] >= table[own]).all() for played in support[player])
+    leads = (table[played] - table[own] for played in support[player])
+    return any(lead.min() >= 0 and (lead.max() > 0 or not worse) for lead in leads)
 
 
 def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | None:
@@ -134,7 +149,8 @@ def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | Non
     values = strategy_values(game, [[*map(Fraction, mix)] for mix in profile])
     for player, base in enumerate(bases(profile)):
         table, independent = against(game, player, support), Echelon()
-        least = values[player][base] - Fraction(_TIGHT * game.ranges[player] * game.scales[player])
+        slack = _TIGHT * game.centred[player].live_range * game.scales[player]
+        least = values[player][base] - Fraction(slack)
         tight = [
             strategy
             for strategy, value in enumerate(values[player])

@@ -125,15 +125,18 @@ class _System:
 
     def _differences(self, player: int) -> tuple[_Floats, _Floats, _Floats]:
         """A player's rows over the others' supports, each row's size, and its payoffs' error."""
-        payoffs = self.game.working[player]
+        payoffs = self.game.incentives[player]
         for other, own in enumerate(self.support):
             if other != player:
                 payoffs = payoffs.take(own, axis=other)
         differences = payoffs - payoffs.take([self.base[player]], axis=player)
         others = tuple(axis for axis in range(payoffs.ndim) if axis != player)
         largest = abs(payoffs).max(axis=others)
-        # Each payoff was rounded once, and so was their difference.
-        error = 1.01 * _ULP * (largest + largest[self.base[player]]) + _UNDERFLOW
+        # The payoffs were rounded, and so was their difference.
+        error = (
+            1.01 * self.game.table.roundings * _ULP * (largest + largest[self.base[player]])
+            + _UNDERFLOW
+        )
         return differences, abs(differences).max(axis=others), error
 
     def _is_linear(self, rows: list[int]) -> bool:

@@ -11,7 +11,7 @@ from nashqcp.proof.exact import Echelon, ExactProfile, against, support_of
 _ROUNDINGS = ((10**6, 2e-14), (10**4, 1e-11), (200, 1e-6))
 _FREE_DENOMINATOR = 10**6
 _MOST_UNKNOWNS = 60  # Exact elimination takes seconds beyond this.
-_TIGHT = 1e-9  # Of a player's range
+_TIGHT = 1e-9  # Of a player's live range
 
 
 def guesses(game: Game, profile: Profile, poll: Callable[[], None]) -> Iterator[ExactProfile]:
@@ -57,7 +57,7 @@ def _solve_mix(
             continue
         table = against(game, other, support)
         rows = table - table[support[other][0]]
-        tight = _TIGHT * game.ranges[other]
+        tight = _TIGHT * game.centred[other].live_range
         gaps = abs((rows / Fraction(game.scales[other])).astype(float) @ near)
         # At the edge of a continuum, an unplayed strategy is tight too.
         for strategy in [*support[other][1:], *(at for at in gaps.argsort() if gaps[at] <= tight)]:

@@ -3,31 +3,51 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from nashqcp.game import Game
-from nashqcp.proof.exact import ExactProfile, strategy_values
+from nashqcp.kernels.dominance import undominated
+from nashqcp.proof.exact import ExactProfile, strategy_values, support_of
 from nashqcp.rational import to_fractions
+
+_WHOLE = 1 - 1e-9  # A live range this near to the range is the range, but for rounding.
 
 
 class Regret(NamedTuple):
     payoff: Fraction
     gain: Fraction
     relative_gain: Fraction
+    live_gain: Fraction
+    """As a share of the payoffs that can matter."""
     deviation: int | None
 
 
-def exact_regrets(game: Game, profile: ExactProfile) -> list[Regret]:
+def exact_regrets(game: Game, profile: ExactProfile, rounded: bool = False) -> list[Regret]:
+    """For a `rounded` profile, every payoff in play matters, however unlikely it is."""
     regrets = []
+    stakes = game.table.payoffs_and_gains([[*map(float, mix)] for mix in profile])[2]
     for player, values in enumerate(strategy_values(game, profile)):
         payoff = sum(
             (p * value for p, value in zip(profile[player], values, strict=True)), Fraction(0)
         )
-        if gain := max(values) - payoff:
-            regrets.append(
-                Regret(payoff, gain, gain / _range(game, player), values.index(max(values)))
-            )
-        else:
-            regrets.append(Regret(payoff, gain, gain, None))
+        if not (gain := max(values) - payoff):
+            regrets.append(Regret(payoff, gain, gain, gain, None))
+            continue
+        reply, whole = values.index(max(values)), _range(game, player)
+        live = max(stakes[player], game.centred[player].live_range)
+        if rounded:
+            live = max(live, _range_in_play(game, profile, player, reply))
+        narrow = 0 < live < _WHOLE * game.ranges[player]
+        scale = Fraction(live) * Fraction(game.scales[player]) if narrow else whole
+        regrets.append(Regret(payoff, gain, gain / whole, gain / scale, reply))
     return regrets
+
+
+def _range_in_play(game: Game, profile: ExactProfile, player: int, reply: int) -> float:
+    pairs = zip(support_of(profile), undominated(game.table), strict=True)
+    played = [[at for at in own if at in kept] or kept for own, kept in pairs]
+    played[player] = [*played[player], reply]
+    return float(np.ptp(game.centred[player].payoffs[np.ix_(*played)]))
 
 
 def _range(game: Game, player: int) -> Fraction:

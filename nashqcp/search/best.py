@@ -3,13 +3,9 @@
 import math
 from contextlib import closing
 
-import numpy as np
-
 from nashqcp.attempt import Attempt
 from nashqcp.game import Support
 from nashqcp.proof.cells import decide
-from nashqcp.proof.exact import support_of
-from nashqcp.result import Equilibrium
 from nashqcp.search.incumbent import Incumbent
 from nashqcp.search.subdivide import follow
 from nashqcp.search.supports import Floor, Supports
@@ -28,17 +24,14 @@ def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
 class _Search:
     def __init__(self, attempt: Attempt, incumbent: Incumbent) -> None:
         self._attempt, self._incumbent = attempt, incumbent
-        goal, payoffs = incumbent.goal, attempt.game.payoffs.reshape(len(attempt.game.shape), -1)
-        with np.errstate(over="ignore", invalid="ignore"):
-            self._sums = np.array([goal.sign * payoffs[list(own)].sum(axis=0) for own in goal.sums])
-        self._in_range = bool(abs(self._sums).max() < 1e300)
+        self._sums = incumbent.scores.tables.reshape(len(incumbent.goal.sums), -1)
         self._supports = Supports(attempt, lambda: self._floor(self._worth_finding))
         self._bound = -math.inf
 
     @property
     def _worth_finding(self) -> float:
         incumbent = self._incumbent
-        return incumbent.score + _FINE * incumbent.tolerance + 3 * incumbent.rounding
+        return incumbent.score + _FINE * incumbent.tolerance + 4 * incumbent.rounding
 
     def run(self) -> None:
         attempt, incumbent = self._attempt, self._incumbent
@@ -48,7 +41,7 @@ class _Search:
                 verdict = decide(attempt, finding)
                 for equilibrium in verdict.equilibria:
                     incumbent.offer(equilibrium)
-                    self._bound = max(self._bound, self._most_near(equilibrium))
+                    self._bound = max(self._bound, incumbent.scores.interval(equilibrium).high)
                 for equilibrium in follow(attempt, verdict.leads[:_MOST_LEADS]):
                     incumbent.offer(equilibrium)
                 if verdict.is_open:
@@ -60,18 +53,8 @@ class _Search:
             self._bound = max(self._bound, self._bisect(support) if searched else math.inf)
         incumbent.limit(max(self._bound, self._worth_finding))
 
-    def _most_near(self, certified: Equilibrium) -> float:
-        """The most that the exact equilibrium scores: it has this support, within the radius."""
-        support, incumbent = support_of(certified.probabilities), self._incumbent
-        in_play = self._attempt.game.payoffs[np.ix_(range(len(support)), *support)]
-        spread = sum(float(own.max()) - float(own.min()) for own in in_play)
-        # The second term covers the rounding of the expected payoffs themselves.
-        moved = (certified.radius or 0.0) * sum(map(len, support)) + 2**-50 * in_play.size
-        return incumbent.goal.score(certified) + moved * spread + 2 * incumbent.rounding
-
     def _floor(self, score: float) -> Floor | None:
-        usable = self._in_range and math.isfinite(score)
-        return (self._sums, score, self._incumbent.rounding) if usable else None
+        return (self._sums, score, 0.0) if math.isfinite(score) else None
 
     def _bisect(self, support: Support) -> float:
         """A score that no equilibrium of this support reaches, as low as probing can make it."""

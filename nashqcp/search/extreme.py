@@ -1,22 +1,21 @@
 """All extreme equilibria of a two-player game, as fractions, and the convex sets they span."""
 
-from contextlib import suppress
-from fractions import Fraction
-from typing import Any
+import math
+from collections.abc import Iterable, Iterator
 
-from nashqcp.attempt import Attempt, GaveUp, OutOfTime
-from nashqcp.game import Game
-from nashqcp.isolation import Crashed, Emit, Overran, helper
+import numpy as np
+
+from nashqcp.attempt import Attempt, GaveUp
+from nashqcp.kernels.dominance import undominated
 from nashqcp.proof.certify import nearest, with_fractions
 from nashqcp.proof.exact import ExactProfile, is_equilibrium, strategy_values, support_of
 from nashqcp.rational import to_fraction
+from nashqcp.result import Equilibrium
 from nashqcp.search import census
+from nashqcp.search.incumbent import Incumbent
+from nashqcp.search.vertices import Mix, vertices
 
-_Key = tuple[tuple[Fraction, ...], ...]
-
-
-class _Enough(Exception):
-    """`--max-equilibria` is reached."""
+_Key = tuple[Mix, ...]
 
 
 def list_all(attempt: Attempt) -> None:
@@ -32,46 +31,46 @@ def list_all(attempt: Attempt) -> None:
         result.convex_sets = []
 
 
+def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
+    """In a convex set each payoff is linear in the other's mix, so the best is at a corner."""
+    attempt.enter("enummixed")
+    bound = -math.inf
+    for key in _extreme_pairs(attempt):
+        incumbent.offer(found := _checked(attempt, key))
+        bound = max(bound, incumbent.scores.interval(found).high)
+    incumbent.limit(bound)
+
+
 def _by_vertices(attempt: Attempt) -> None:
     attempt.enter("enummixed")
-    result, game = attempt.result, attempt.game
+    result = attempt.result
     # What is alone in its support is extreme, so the list can start from those.
     found = {
         tuple(tuple(map(to_fraction, mix)) for mix in known.exact): known
         for known in result.equilibria
         if known.exact
     }
-    cliques: list[list[_Key]] | None = None
-
-    def check(key: _Key) -> None:
-        exact: ExactProfile = [list(mix) for mix in key]
-        if not is_equilibrium(exact, values := strategy_values(game, exact)):
-            raise GaveUp("Gambit's enumeration gave a profile that is no equilibrium")
-        if key not in found:
-            found[key] = with_fractions(attempt.accept_polished(nearest(exact)), exact, values)
-        attempt.progress.found = len(found)
-        if len(found) == attempt.options.max_equilibria:
-            raise _Enough
-        attempt.poll()
-
     try:
-        with suppress(_Enough):
-            cliques = helper().call(_enumerate, game, on_item=check, seconds=attempt.seconds_left)
-    except Overran:
-        raise OutOfTime from None
-    except Crashed as crash:
-        raise GaveUp(f"Gambit's enumeration {crash}; try --method subdivide") from None
+        for key in _extreme_pairs(attempt):
+            if len(found) >= (attempt.options.max_equilibria or math.inf):
+                return
+            found[key] = found.get(key) or _checked(attempt, key)
+            attempt.progress.found = len(found)
     finally:
         order = sorted(found, key=_cheap_first)
         result.equilibria = [found[key] for key in order]
-    if cliques is not None:
-        places = {key: at for at, key in enumerate(order)}
-        sets = sorted(sorted({places[key] for key in clique}) for clique in cliques)
-        result.convex_sets = [members for members in sets if len(members) > 1]
-        joined = {member for members in result.convex_sets for member in members}
-        for at, equilibrium in enumerate(result.equilibria):
-            equilibrium.isolated = at not in joined
-        result.complete = found.keys() == {key for clique in cliques for key in clique}
+    result.convex_sets = sorted(members for members in _convex_sets(order) if len(members) > 1)
+    joined = {member for members in result.convex_sets for member in members}
+    for at, equilibrium in enumerate(result.equilibria):
+        equilibrium.isolated = at not in joined
+    result.complete = True
+
+
+def _checked(attempt: Attempt, key: _Key) -> Equilibrium:
+    exact: ExactProfile = [list(mix) for mix in key]
+    if not is_equilibrium(exact, values := strategy_values(attempt.game, exact)):
+        raise GaveUp("the vertex enumeration gave a profile that is no equilibrium")
+    return with_fractions(attempt.accept_polished(nearest(exact)), exact, values)
 
 
 def _cheap_first(key: _Key) -> tuple[object, ...]:
@@ -79,17 +78,31 @@ def _cheap_first(key: _Key) -> tuple[object, ...]:
     return sum(map(len, support)), support, key
 
 
-def _enumerate(emit: Emit, game: Game) -> list[list[_Key]]:
-    """Gambit's vertex enumeration, in rational arithmetic."""
-    import pygambit
+def _extreme_pairs(attempt: Attempt) -> Iterator[_Key]:
+    """Pairs of vertices at which each strategy is unplayed or a best reply."""
+    game, kept = attempt.game, undominated(attempt.game.table)
+    rows, columns = map(len, kept)
+    firsts = vertices(game.exact(1, kept).T, attempt.poll)
+    for second, zeros in vertices(game.exact(0, kept), attempt.poll).items():
+        attempt.poll()
+        labels = zeros >> columns | (zeros & (1 << columns) - 1) << rows
+        for first in (
+            mix for mix, own in firsts.items() if own | labels == 2 ** (rows + columns) - 1
+        ):
+            mixes = [np.full(count, to_fraction(0)) for count in game.shape]
+            mixes[0][kept[0]], mixes[1][kept[1]] = first, second
+            yield tuple(map(tuple, mixes))
 
-    from nashqcp.formats.gambit import to_pygambit
 
-    def key(profile: Any) -> _Key:
-        return tuple(tuple(Fraction(p) for _, p in profile[player]) for player in theirs.players)
-
-    theirs = to_pygambit(game)
-    found = pygambit.nash.enummixed_solve(
-        theirs, rational=True, cliques=True, nash_callback=lambda profile: emit(key(profile))
+def _convex_sets(pairs: list[_Key]) -> Iterable[list[int]]:
+    """The largest sets in which each of one player's mixes goes with each of the other's."""
+    partners: dict[Mix, frozenset[Mix]] = {}
+    for first, second in pairs:
+        partners[first] = partners.get(first, frozenset()) | {second}
+    shared: set[frozenset[Mix]] = set()
+    for own in partners.values():
+        shared |= {own, *(own & other for other in shared)}
+    return (
+        [at for at, (x, y) in enumerate(pairs) if y in seconds and seconds <= partners[x]]
+        for seconds in shared
     )
-    return [[key(profile) for profile in clique] for clique in found.cliques]

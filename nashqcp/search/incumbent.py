@@ -1,55 +1,100 @@
-"""The best equilibrium so far, and the best bound on any other."""
+"""The best certified equilibrium so far, and the best bound on any other."""
 
 import math
+from fractions import Fraction
 
-from nashqcp.game import Game
-from nashqcp.goal import Goal
+from nashqcp.attempt import Attempt
+from nashqcp.goal import Goal, representable
+from nashqcp.proof.certify import certify
 from nashqcp.regret import finite
 from nashqcp.result import Equilibrium, Objective
+from nashqcp.search.scores import UNDERFLOW, Scores
 
-# Shares of the score's size or range, whichever is less
+# Shares of the score's size or live range, whichever is less
 _CLOSED_GAP, _LOOSEST_SOLVER = 1e-6, 1e-2
+_FINEST_GAP = 1e-12  # Of the live range
 
 
 class Incumbent:
-    def __init__(self, game: Game, goal: Goal) -> None:
-        self.goal, self.score = goal, -math.inf
-        self.best: Equilibrium | None = None
-        self.bound, self.rounding = goal.ceiling(game), goal.rounding(game)
-        self._range = max(
-            sum(game.scales[i] * game.ranges[i] for i in players) for players in goal.sums
-        )
-        self._solver_tolerance = 0.0
+    """Its numbers are in the units of `scores`."""
+
+    def __init__(self, attempt: Attempt, goal: Goal) -> None:
+        self._attempt, self.goal, self.scores = attempt, goal, Scores(attempt.game, goal)
+        self.score, self.rounding = -math.inf, 0.0
+        """An exact equilibrium is proved to score this much."""
+        self.bound = self.scores.ceiling()
+        self._certified: Equilibrium | None = None
+        self._unproved: tuple[float, Equilibrium] | None = None
+        self._solver_slack, self._range = 0.0, self.scores.live_range
+
+    @property
+    def best(self) -> Equilibrium | None:
+        """A profile that could not be certified is shown only while the gap is open."""
+        if self._unproved and not self.optimal and self._unproved[0] > self.score + self.tolerance:
+            return self._unproved[1]
+        return self._certified
 
     @property
     def tolerance(self) -> float:
         """The gap between score and bound that counts as closed."""
-        return max(self.own_tolerance, self._solver_tolerance)
-
-    @property
-    def own_tolerance(self) -> float:
-        return finite(_CLOSED_GAP * self._size + 8 * self.rounding)
-
-    @property
-    def _size(self) -> float:
-        return min(self._range, max(abs(self.score), 1))
+        # A huge payoff can make a solver's slack larger than any payoff that matters.
+        usable = self._solver_slack <= _LOOSEST_SOLVER * self._size
+        return self._own_tolerance + 2 * self._solver_slack * usable
 
     @property
     def optimal(self) -> bool:
-        return self.best is not None and self.bound - self.score <= self.tolerance
+        return self.bound - self.score <= self.tolerance
 
-    def offer(self, equilibrium: Equilibrium) -> None:
-        score = self.goal.score(equilibrium)
-        if self.best is None or score > self.score + self.rounding:
-            self.best, self.score = equilibrium, score
+    @property
+    def tight(self) -> bool:
+        """Whether all that is left of the gap is the slack given to a solver."""
+        return self.bound - self._solver_slack - self.score <= self._own_tolerance
 
-    def limit(self, bound: float, solver_tolerance: float = 0.0) -> None:
-        """No equilibrium scores above `bound`: by proof, or by a solver with this tolerance."""
-        # A huge penalty can make a solver's tolerance larger than any payoff that matters.
-        if solver_tolerance > _LOOSEST_SOLVER * self._size:
-            bound, solver_tolerance = bound + solver_tolerance, 0.0
-        if bound <= self.bound + solver_tolerance:
-            self.bound, self._solver_tolerance = min(bound, self.bound), solver_tolerance
+    def offer(self, found: Equilibrium) -> None:
+        high = self.scores.interval(found).high
+        if high <= self.score + 4 * self.rounding:
+            return
+        if not self._unproved or high > self._unproved[0]:
+            self._unproved = high, found  # Until the proof is done, which may be cut short.
+        if found.certified is None:
+            found = certify(self._attempt, found)
+        low, _, rounding, live_range = self.scores.interval(found)
+        if found.certified and low > self.score:
+            self._certified, self.score, self.rounding = found, low, rounding
+            self._range = live_range
+
+    def limit(self, bound: float, solver_slack: float = 0.0) -> None:
+        """No equilibrium scores above `bound`: by proof, or by a solver to within its slack."""
+        if bound + solver_slack <= self.bound:
+            self.bound, self._solver_slack = bound + solver_slack, solver_slack
 
     def report(self) -> Objective:
-        return self.goal.report(self.best, self.bound, self.tolerance)
+        goal, best, bound = self.goal, self.best, self.scores.absolute(self.bound)
+        tolerance = finite(self.tolerance * self.scores.unit)
+        if best is None:
+            return Objective(goal.name, None, goal.sign * bound + 0.0, False, tolerance)
+        totals = goal.totals([*map(Fraction, best.payoffs)])
+        score = float(representable(min(totals)))
+        # The printed payoffs are rounded too.
+        tolerance += sum(
+            2**-50 * abs(best.payoffs[i]) for i in goal.sums[totals.index(min(totals))]
+        )
+        bound = max(bound, score)
+        attained = abs(self.scores.absolute(self.score) - score) if self.optimal else math.inf
+        optimal = max(bound - score, attained) <= tolerance
+        return Objective(
+            goal.name, goal.sign * score + 0.0, goal.sign * bound + 0.0, optimal, finite(tolerance)
+        )
+
+    @property
+    def _own_tolerance(self) -> float:
+        finest = _FINEST_GAP * self._range + 8 * (self.rounding + UNDERFLOW)
+        return _CLOSED_GAP * self._size + finest
+
+    @property
+    def _size(self) -> float:
+        scores = self.scores
+        if self._certified is None:
+            return min(self._range, 1 / scores.unit)
+        value = max(abs(scores.absolute(self.score)), 1) / scores.unit
+        return min(max(self._range, abs(self.score)), value)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nashqcp.attempt import Attempt, OutOfTime
+from nashqcp.conditioning import keeps_order
 from nashqcp.game import Game, Support
 from nashqcp.kernels.dominance import undominated
 from nashqcp.kernels.supports import SupportSearch
@@ -24,7 +25,6 @@ Floor = tuple[NDArray[np.float64], float, float]
 _MOST_FINDINGS = 20_000  # In one batch of supports. Only a flood of ties comes near.
 _BATCHES_AHEAD = 64
 _VERTICES_FOR_THREADS = 12  # Smaller supports take less time than handing them over.
-_PAYOFFS_FOR_TIES = 200_000  # Beyond this, comparing the numerals costs more than it saves.
 
 
 class _Flooded(Exception):
@@ -35,7 +35,7 @@ class Supports:
     def __init__(self, attempt: Attempt, floor: Callable[[], Floor | None] = lambda: None) -> None:
         self._attempt, self._floor = attempt, floor
         self._kept = undominated(attempt.game.table)
-        self._exact_ties = _ties_are_exact(attempt.game)
+        self._exact_ties = keeps_order(attempt.game)
         if self._exact_ties and not attempt.options.all:
             self._kept = _without_copies(attempt.game, self._kept)
         self._per_thread = threading.local()
@@ -138,18 +138,11 @@ def _compositions(total: int, counts: Sequence[int]) -> Iterator[Sizes]:
 
 def _without_copies(game: Game, kept: list[list[int]]) -> list[list[int]]:
     """A strategy that pays everyone what an earlier one does adds continua, but no new payoffs."""
-    return [
-        sorted({game.working.take(s, player + 1).tobytes(): s for s in reversed(own)}.values())
-        for player, own in enumerate(kept)
-    ]
 
+    def firsts(player: int, own: list[int]) -> list[int]:
+        if len({game.payoffs.take(s, player + 1).tobytes() for s in own}) == len(own):
+            return own
+        rows = ((tuple(game.numerals.take(s, player + 1).flat), s) for s in reversed(own))
+        return sorted(dict(rows).values())
 
-def _ties_are_exact(game: Game) -> bool:
-    """Whether payoffs that are equal as doubles are equal as they were given."""
-    if game.payoffs.size > _PAYOFFS_FOR_TIES:
-        return False
-    for player, working in enumerate(game.working):
-        different = len(np.unique(working))
-        if different < working.size and different < len(set(game.exact(player).flat)):
-            return False
-    return True
+    return [firsts(player, own) for player, own in enumerate(kept)]
