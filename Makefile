@@ -3,13 +3,22 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(wildcard nashqcp/kernels/*.pyx nashqcp/kernels/*.pxd nashqcp/kernels/*.h)
 
-.PHONY: run test lint wheel-test sanitize clean
+.PHONY: run test test-lowest lint wheel-test sanitize clean
 
 run: $(VENV)/built
 	$(BIN)/nashqcp solve sample_games/stag_hunt.nfg --all --format text
 
 test: $(VENV)/tools $(VENV)/built
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+# The tests, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(VENV)/tools
+	rm -rf build/lowest && $(PYTHON) -m venv build/lowest
+	$(BIN)/python -c 'import tomllib; p = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	extras = p["optional-dependencies"]; wanted = p["dependencies"] + extras["cluster"] + extras["plot"]; \
+	print(*(w.replace(">=", "==").partition(",")[0] for w in wanted), sep="\n")' > build/lowest/pins.txt
+	build/lowest/bin/pip install -q -r build/lowest/pins.txt ".[dev]"
+	build/lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .

@@ -9,9 +9,12 @@ from nashqcp.options import Options, available_cores
 from nashqcp.regret import weigh
 from nashqcp.result import Equilibrium, Result
 
+INTERRUPTS = (KeyboardInterrupt, SystemExit)
+"""What Ctrl-C and SIGTERM raise."""
+
 
 class OutOfTime(Exception):
-    """The time limit has passed."""
+    """The time limit has passed; a message names a limit other than `--time-limit`."""
 
 
 class GaveUp(Exception):
@@ -24,18 +27,22 @@ class BeyondPrecision(GaveUp):
 
 @dataclass
 class Progress:
-    """What a display on another thread may show of a solve."""
+    """What another thread may see of a solve, and its way to stop it."""
 
     stage: str = "reading"
     detail: str = ""
     epsilon: float | None = None
     found: int | None = None
+    cut: Result | None = None
+    """What a list or a search for the best had found when it was interrupted."""
+    stop: bool = False
 
     def improve(self, epsilon: float) -> None:
         self.epsilon = epsilon if self.epsilon is None else min(epsilon, self.epsilon)
 
     def reset(self, stage: str = "reading") -> "Progress":
         self.stage, self.detail, self.epsilon, self.found = stage, "", None, None
+        self.cut = None
         return self
 
 
@@ -68,6 +75,8 @@ class Attempt:
         """Kernels call this often; being Python, it is also where Ctrl-C reaches them."""
         if time.perf_counter() > self.deadline:
             raise OutOfTime
+        if self.progress.stop:
+            raise KeyboardInterrupt
 
     def enter(self, method: str) -> None:
         self.result.method = self.progress.stage = method

@@ -93,6 +93,10 @@ class Child:
         """Safe from any thread; a call in progress then raises Crashed."""
         _kill(self._process)
 
+    def interrupt(self) -> None:
+        """Send SIGTERM, which ends the child unless its call handles that."""
+        self._process.terminate()
+
     def close(self) -> None:
         self._end()
 
@@ -110,12 +114,16 @@ class Child:
         *arguments: Any,
         on_item: Emit = lambda _: None,
         seconds: float = math.inf,
+        stop: Callable[[], bool] | None = None,
     ) -> T:
-        """Return `function(emit, *arguments)`; what it emits goes to `on_item` as it comes."""
+        """Return `function(emit, *arguments)`; what it emits goes to `on_item` as it comes.
+
+        The time is also up as soon as `stop` says so.
+        """
         finished = threading.Event()
         self.allow(seconds)
-        if seconds < math.inf:
-            threading.Thread(target=self._watch, args=(finished,), daemon=True).start()
+        if seconds < math.inf or stop:
+            threading.Thread(target=self._watch, args=(finished, stop), daemon=True).start()
         try:
             kind, content = self._exchange((function, arguments))
             while kind == _ITEM:
@@ -140,9 +148,9 @@ class Child:
                 self._process.wait(1)
             raise Overran if self._overran else Crashed(_ending(self._process.returncode)) from None
 
-    def _watch(self, finished: threading.Event) -> None:
-        while not finished.wait(min(1.0, self._deadline - time.monotonic())):
-            if time.monotonic() >= self._deadline:
+    def _watch(self, finished: threading.Event, stop: Callable[[], bool] | None) -> None:
+        while not finished.wait(min(0.2, self._deadline - time.monotonic())):
+            if time.monotonic() >= self._deadline or (stop and stop()):
                 self._overran = True
                 self.kill()
                 return

@@ -7,11 +7,11 @@ import time
 from contextlib import suppress
 from typing import Any, Unpack
 
-from nashqcp.attempt import Attempt, BeyondPrecision, GaveUp, OutOfTime, Progress
+from nashqcp.attempt import INTERRUPTS, Attempt, BeyondPrecision, GaveUp, OutOfTime, Progress
 from nashqcp.game import Game
 from nashqcp.options import Keywords, Options
 from nashqcp.regret import centroid
-from nashqcp.result import Equilibrium, Result
+from nashqcp.result import Equilibrium, Result, Status
 from nashqcp.search import path, pure
 
 PATHS_BEFORE_HAND_OVER = 24
@@ -39,7 +39,20 @@ def solve(game: Game | str | os.PathLike[str] | Any, **options: Unpack[Keywords]
 def run(game: Game, options: Options, progress: Progress | None = None) -> Result:
     check_solver_parameters(options)
     attempt = Attempt(game, options, progress)
-    result = attempt.result
+    try:
+        _answer(attempt)
+    except INTERRUPTS:
+        if options.all or options.objective or attempt.result.equilibria:
+            attempt.progress.cut = attempt.result
+            _fall_short(attempt, "failed", "the search was interrupted")
+        raise
+    finally:
+        attempt.result.seconds = time.perf_counter() - attempt.started
+    return attempt.result
+
+
+def _answer(attempt: Attempt) -> None:
+    result, options = attempt.result, attempt.options
     try:
         if options.all:
             _list_all(attempt)
@@ -47,16 +60,15 @@ def run(game: Game, options: Options, progress: Progress | None = None) -> Resul
             _optimize(attempt, options.objective)
         else:
             result.equilibria = [_find_one(attempt)]
-    except OutOfTime:
-        _fall_short(attempt, None)
-    except GaveUp as why:
-        _fall_short(attempt, str(why))
+    except OutOfTime as limit:
+        why = str(limit) or f"the time limit of {options.time_limit:g} s was reached"
+        _fall_short(attempt, "time_limit", why)
+    except GaveUp as refusal:
+        _fall_short(attempt, "failed", str(refusal))
     except MemoryError:
-        _fall_short(attempt, "there is not enough memory to solve this game")
+        _fall_short(attempt, "failed", "there is not enough memory to solve this game")
     if options.certify:
         result.equilibria = [_certified(attempt, found) for found in result.equilibria]
-    result.seconds = time.perf_counter() - attempt.started
-    return result
 
 
 def check_solver_parameters(options: Options) -> None:
@@ -178,11 +190,11 @@ def _write_model(attempt: Attempt) -> None:
         stage.write_model(attempt)
 
 
-def _fall_short(attempt: Attempt, why: str | None) -> None:
-    """Record why the question was not answered; None means the time limit."""
+def _fall_short(attempt: Attempt, status: Status, why: str) -> None:
+    """Record why the question was not answered."""
     result, options = attempt.result, attempt.options
     if not result.equilibria:
-        if why is None:
+        if status == "time_limit":
             attempt.judge(centroid(attempt.game))
         closest = attempt.closest
         if closest and attempt.closest_passes:
@@ -192,8 +204,7 @@ def _fall_short(attempt: Attempt, why: str | None) -> None:
                 return
         else:
             result.best_found = closest
-    result.status = "failed" if why else "time_limit"
-    result.error = why or f"the time limit of {options.time_limit:g} s was reached"
+    result.status, result.error = status, why
 
 
 def _certified(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:

@@ -133,3 +133,12 @@ def test_subdivision_comes_before_the_miqcp():
     assert (
         oracle.relative_epsilon(oracle.read_nfg(path), result.equilibria[0].probabilities) < 1e-12
     )
+
+
+def test_ties_broken_by_a_billionth_need_no_solver():
+    rng = np.random.default_rng(4)
+    for _ in range(3000):
+        payoffs = rng.integers(0, 4, (2, 6, 6)) + 1e-9 * rng.integers(-1, 2, (2, 6, 6))
+        result = solve(Game(payoffs))
+        assert result.solver is None
+        assert oracle.relative_epsilon(payoffs, result.equilibria[0].probabilities) < 1e-13

@@ -124,7 +124,12 @@ def test_ctrl_c_stops_any_stage(endless, flags):
         children = process.children(recursive=True)
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate(timeout=30)
-    assert (process.returncode, output) == (130, "") and "Traceback" not in errors
+    assert process.returncode == 130 and "Traceback" not in errors
+    assert (
+        output.count("was interrupted")
+        == output.count("\n")
+        == (flags[0] in ("--all", "--objective"))
+    )
     assert all(map(is_gone, children))
 
 
@@ -178,3 +183,19 @@ def test_plots(save, tmp_path):
     run("solve", hostile_file(save), "--plot", tmp_path / "a.svg")
     assert "$x^$" in (tmp_path / "a.svg").read_text()
     run("solve", SAMPLES, "--plot", tmp_path / "b.png", status=2)
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "flags"),
+    [
+        ("NASHQCP_TIME_LIMIT", "soon", []),
+        ("NASHQCP_SOLVE_TIME_LIMIT", "-1", []),
+        ("NASHQCP_SOLVER", "scip", ["--all"]),
+        ("NASHQCP_SOLVE_MAX_PAYOFFS", "few", []),
+        ("NASHQCP_OUTPUT", "out.xlsx", []),
+    ],
+)
+def test_a_usage_error_names_the_environment(variable, value, flags):
+    environment = {variable: value, "NASHQCP_SEED": "3"}
+    errors = run("solve", SAMPLES, *flags, env=environment, status=2).stderr
+    assert f"{variable} in the environment" in errors and "NASHQCP_SEED" not in errors

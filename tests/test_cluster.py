@@ -1,10 +1,12 @@
 """--scheduler, on a real Dask scheduler with two worker processes on loopback."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
 
+import psutil
 import pytest
 from running import SAMPLES, records, run, solved, start, wait_until
 
@@ -71,3 +73,43 @@ def test_an_unreachable_scheduler(save):
             ended = run("solve", SAMPLES, "--scheduler", address, "-o", output, status=2)
             assert f"{address} cannot be reached" in ended.stderr
     assert output.read_text() == "precious"
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("flags", [["--all"], ["--solver", "scip"]], ids=str)
+def test_workers_stop_with_their_client(cluster, endless, how, flags):
+    address, _, *workers = cluster
+    watched = [psutil.Process(worker.pid) for worker in workers]
+
+    def used():
+        return [sum(p.cpu_times().user for p in [w, *w.children()]) for w in watched]
+
+    idle = used()
+    with start("solve", endless, endless, *flags, "--scheduler", address) as process:
+        wait_until(lambda: all(now > then + 1.5 for now, then in zip(used(), idle, strict=True)))
+        process.send_signal(how)
+        cut = records(process.communicate(timeout=60)[0])
+    if (how, flags) == (signal.SIGINT, ["--all"]):
+        assert [record["error"] for record in cut] == ["the search was interrupted"] * 2
+    assert len(solved(SAMPLES, "--scheduler", address)) == 10
+
+
+def test_losing_every_worker_is_said(cluster, endless):
+    address, _, *workers = cluster
+    with start(
+        "solve", SAMPLES / "inspection.nfg", endless, "--all", "--scheduler", address
+    ) as run:
+        run.stdout.readline()
+        for worker in workers:
+            worker.kill()
+        assert "no workers" in run.stderr.readline()
+        run.kill()
+
+
+def test_another_version_on_the_cluster_is_refused(cluster):
+    from distributed import Client
+
+    with Client(cluster[0]) as client:
+        client.run_on_scheduler(exec, "import nashqcp; nashqcp.__version__ = '0.9'", {})
+    errors = run("solve", SAMPLES, "--scheduler", cluster[0], status=2).stderr
+    assert "the scheduler has nashqcp 0.9" in errors

@@ -13,6 +13,7 @@ import pytest
 from running import GAMES, SHARED, needs_shared, run
 
 from nashqcp import InputError, read_game, solve
+from nashqcp.batch.finding import has_game_suffix
 
 FORMATS = GAMES / "formats"
 HARBOUR = np.array([[[4, 0, 25], [0.2, -3, 6]], [[-1, 7, 2], [1.5, 0.0001, -8]]])
@@ -178,10 +179,22 @@ def test_gamuts_writers_agree():
 
 @needs_shared
 def test_files_of_other_projects():
-    paths = [path for path in (SHARED / "public").iterdir() if path.suffix != ".tsv"]
+    paths = [path for path in (SHARED / "public").iterdir() if has_game_suffix(path.name)]
     for path in paths:
         game = read_game(path)
         assert (
             oracle.relative_epsilon(game.payoffs, solve(game).equilibria[0].probabilities) < 1e-12
         )
     assert read_game(SHARED / "public" / "drs_BoS.game").shape == (2, 4, 5, 7)
+
+
+@pytest.mark.parametrize("label", ["$\\alpha$", "a\\\\b", "ends in\\", 'q\\"x'])
+def test_backslashes_come_back_from_gambit(save, label):
+    import pygambit
+
+    theirs = pygambit.StrategicGame.from_arrays([[1, 2]], [[3, 4]], title=label)
+    theirs.relabel_players({"1": label})
+    for result in (solve(theirs), solve(save(theirs.to_nfg()))):
+        assert (result.title, result.players[0]) == (label, label)
+    if '"' not in label and not label.endswith("\\"):
+        assert read_game(save(read_game(save(theirs.to_nfg())))).players[0] == label

@@ -215,3 +215,47 @@ def test_the_time_limit_covers_building(solver):
 def test_a_huge_program_is_refused_before_it_is_built():
     result = solve(draw("random", 16, 2), method="miqcp")
     assert result.status == "failed" and "too large" in result.error
+
+
+@pytest.mark.parametrize(
+    ("parameter", "status", "words"),
+    [
+        ("NonConvex=0", "failed", "non-convex"),
+        ("LogFile=/no/such/folder/log", "failed", "LogFile /no/such/folder/log"),
+        ("TimeLimit=0", "time_limit", "Gurobi's own time limit"),
+        ("limits/time=0", "time_limit", "SCIP's own time limit"),
+    ],
+)
+def test_a_solvers_own_cause_is_given(parameter, status, words):
+    result = solve(draw("covariant", 3, 4, correlation=-0.5), solver_param=[parameter])
+    assert (result.status, result.notes) == (status, []) and words in result.error
+
+
+def test_parameters_that_precede_gurobis_start_work():
+    assert solve(PENNIES, solver_param=["ThreadLimit=1", "MemLimit=4"]).status == "solved"
+
+
+def test_gurobi_logs_to_the_file_of_gurobi_env_and_starts_once(save, tmp_path):
+    save("LogFile wanted.log\n", "gurobi.env")
+    assert run("solve", PENNIES, "--solver-param", "MIPFocus=1", cwd=tmp_path).stderr == ""
+    log = (tmp_path / "wanted.log").read_text()
+    assert "Optimize a model" in log and log.count("logging started") == 1
+
+
+def test_gurobis_environment_is_disposed_with_its_model():
+    import gurobipy
+
+    model = gurobi.load(formulate("paper", draw("random", 3, 2).payoffs), Settings())
+    environment = model._environment
+    gurobi.dispose(model)
+    with pytest.raises(gurobipy.GurobiError):
+        gurobipy.Model(env=environment)
+
+
+def test_gurobi_reads_the_variables_that_scip_writes(tmp_path):
+    import gurobipy
+
+    solve(game := draw("random", 3, 2), solver="scip", write_model=(path := tmp_path / "m.lp"))
+    with gurobipy.Env() as environment, gurobipy.read(str(path), environment) as model:
+        names = {variable.VarName for variable in model.getVars()}
+    assert names == set(formulate("paper", game.payoffs).names)

@@ -1,26 +1,114 @@
 """Solves a batch on a Dask cluster. Files are read here and sent, so workers need none of them."""
 
 import logging
+import pkgutil
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-from nashqcp.batch.task import Done, Order, Task, loaded, perform, unsolved
+from nashqcp import __version__
+from nashqcp.batch.remote import Call, stop
+from nashqcp.batch.task import Done, Order, Task, loaded, unsolved
 from nashqcp.errors import NashqcpError, UsageError, reason
 
-_SECONDS_TO_CONNECT = 4
+_SECONDS_TO_CONNECT, _SECONDS_TO_STOP = 4, 3
 _SECONDS_BETWEEN_COUNTS = 2.0
 _TASKS_FOR_A_THREAD, _FEWEST_TASKS = 8, 16
 _MOST_BYTES = 2**28  # Of games in flight
+_NEEDED = f"the scheduler and every worker need nashqcp {__version__}"
 
 
-def connect(address: str) -> Any:
+class Cluster:
+    """At most `jobs` games are in flight, if that is given."""
+
+    def __init__(
+        self,
+        address: str,
+        tasks: Iterator[Task],
+        order: Order,
+        jobs: int | None,
+        say: Callable[[str], None],
+    ) -> None:
+        self._tasks, self._order, self._jobs, self._say = tasks, order, jobs, say
+        self._client = _connect(address, say)
+        self._flying: deque[tuple[str, int, Any]] = deque()
+        self._last: Done | None = None
+        self._threads, self._counted_at = 1, -_SECONDS_BETWEEN_COUNTS
+
+    def results(self) -> Iterator[Done]:
+        flying, size = self._flying, 0
+        try:
+            for task in self._tasks:
+                room = max(_FEWEST_TASKS, _TASKS_FOR_A_THREAD * self._count_threads())
+                task = loaded(task, self._order.limits)
+                length = len(task.content) if isinstance(task.content, bytes) else 0
+                call = Call(task, self._order, self._client.id)
+                flying.append((task.name, length, self._client.submit(call, pure=False)))
+                size += length
+                while flying and (
+                    len(flying) >= (self._jobs or room) or size > _MOST_BYTES or flying[0][2].done()
+                ):
+                    size -= flying[0][1]
+                    yield self._collect()
+            while flying:
+                yield self._collect()
+        except NashqcpError:
+            raise
+        except (Exception, CancelledError) as error:
+            raise NashqcpError(
+                f"the Dask cluster failed ({reason(error)}); check that the scheduler is up, and"
+                f" go on with --resume; {_NEEDED}"
+            ) from None
+
+    def rescue(self) -> list[Done]:
+        rescued, deadline = [self._last], time.monotonic() + _SECONDS_TO_STOP
+        with suppress(Exception, CancelledError):
+            self._client.run(stop, self._client.id, callback_timeout=_SECONDS_TO_STOP)
+        for _, _, future in self._flying:
+            with suppress(Exception, CancelledError):
+                if future.done() or time.monotonic() < deadline:
+                    rescued.append(future.result(max(deadline - time.monotonic(), 1)))
+        return [done for done in rescued if done]
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._client.close(timeout=2)
+
+    def _collect(self) -> Done:
+        from distributed import KilledWorker
+
+        name, _, future = self._flying[0]
+        while True:
+            try:
+                done: Done = future.result(_SECONDS_BETWEEN_COUNTS)
+            except TimeoutError:
+                self._count_threads()
+                continue
+            except KilledWorker:
+                done = unsolved(
+                    name, self._order, "failed", "every worker that tried this game died"
+                )
+            self._last = done
+            self._flying.popleft()
+            return done
+
+    def _count_threads(self) -> int:
+        if time.monotonic() - self._counted_at >= _SECONDS_BETWEEN_COUNTS:
+            self._counted_at, threads = time.monotonic(), sum(self._client.nthreads().values())
+            if self._threads and not threads:
+                self._say("the Dask scheduler has no workers; waiting for some")
+            self._threads = threads
+        return self._threads
+
+
+def _connect(address: str, say: Callable[[str], None]) -> Any:
     try:
         import distributed
+        from distributed.versions import VersionMismatchWarning
     except ImportError:
         raise UsageError(
             "--scheduler needs Dask: install nashqcp with the extra 'cluster'"
@@ -29,65 +117,32 @@ def connect(address: str) -> Any:
     logging.disable()
     warnings.filterwarnings("ignore", module="distributed")
     try:
-        return distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", VersionMismatchWarning)
+            client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except Exception as error:  # A bad address fails in many ways.
         cause = reason(error.__cause__ or error).rpartition(": ")[2]
         raise UsageError(f"the Dask scheduler at {address} cannot be reached ({cause})") from None
+    for table in (str(w.message) for w in caught if w.category is VersionMismatchWarning):
+        names = [line.split("|")[1].strip() for line in table.splitlines() if line[:1] == "|"]
+        say(f"the versions of {', '.join(names[1:])} differ between here and the Dask cluster")
+    if mismatch := _mismatch(client):
+        client.close(timeout=2)
+        raise UsageError(f"{mismatch}; {_NEEDED}")
+    return client
 
 
-def solve_all(
-    tasks: Iterator[Task], order: Order, client: Any, jobs: int | None, say: Callable[[str], None]
-) -> Generator[Done, None, None]:
-    """Results in the order of the tasks; at most `jobs` are in flight, if that is given."""
-    flying: deque[tuple[str, int, Any]] = deque()
-    counted_at, room, size = -_SECONDS_BETWEEN_COUNTS, 0, 0
+def _mismatch(client: Any) -> str | None:
+    """The question is a function of the standard library, so that it arrives without nashqcp."""
+    question = pkgutil.resolve_name, "nashqcp:__version__"
+    versions = client.run(*question, on_error="return")
     try:
-        if not client.nthreads():
-            say("the Dask scheduler has no workers yet; waiting for them")
-        for task in tasks:
-            if time.monotonic() - counted_at > _SECONDS_BETWEEN_COUNTS:
-                counted_at, threads = time.monotonic(), sum(client.nthreads().values())
-                room = jobs or max(_FEWEST_TASKS, _TASKS_FOR_A_THREAD * threads)
-            task = loaded(task, order.limits)
-            length = len(task.content) if isinstance(task.content, bytes) else 0
-            flying.append((task.name, length, client.submit(_Call(task, order), pure=False)))
-            size += length
-            while flying and (len(flying) >= room or size > _MOST_BYTES or flying[0][2].done()):
-                size -= flying[0][1]
-                yield _collect(flying.popleft(), order)
-        while flying:
-            yield _collect(flying.popleft(), order)
-    except NashqcpError:
-        raise
-    except (Exception, CancelledError) as error:
-        raise NashqcpError(
-            f"the Dask cluster failed ({reason(error)}); check that the scheduler is up and that"
-            " every worker has nashqcp, then go on with --resume"
-        ) from None
-    finally:
-        with suppress(Exception):
-            client.close(timeout=2)
-
-
-class _Call:
-    """A callable, because Dask would look inside plain arguments for tasks of its own."""
-
-    def __init__(self, task: Task, order: Order) -> None:
-        self.task, self.order = task, order
-
-    def __call__(self) -> Done:
-        return perform(self.task, self.order)
-
-    def __repr__(self) -> str:
-        return "nashqcp"
-
-
-def _collect(entry: tuple[str, int, Any], order: Order) -> Done:
-    from distributed import KilledWorker
-
-    name, _, future = entry
-    try:
-        done: Done = future.result()
-    except KilledWorker:
-        return unsolved(name, order, "failed", "every worker that tried this game died")
-    return done
+        versions["the scheduler"] = client.run_on_scheduler(*question)
+    except ImportError as error:
+        versions["the scheduler"] = error
+    for place, version in versions.items():
+        if version != __version__:
+            return f"{place} has " + (
+                f"nashqcp {version}" if isinstance(version, str) else "no nashqcp"
+            )
+    return None

@@ -8,11 +8,11 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from nashqcp import compression
 from nashqcp.formats.source import STANDARD_INPUT
 
 GAME_SUFFIXES = (".nfg", ".game", ".gam", ".efg", ".agg", ".bagg", ".gbt")
-_COMPRESSED = (".gz", ".bz2", ".xz")
-_ENDINGS = tuple(game + packed for game in GAME_SUFFIXES for packed in ("", *_COMPRESSED))
+_ENDINGS = tuple(game + packed for game in GAME_SUFFIXES for packed in ("", *compression.SUFFIXES))
 _CHUNK = 4096
 
 

@@ -2,15 +2,17 @@
 
 import math
 import os
+import signal
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 from operator import itemgetter
 
 from nashqcp.attempt import Progress
-from nashqcp.batch.task import Done, Order, Task, perform, portable, unsolved
+from nashqcp.batch.serial import Serial
+from nashqcp.batch.task import Done, Order, Task, cut_short, perform, portable, unsolved
 from nashqcp.isolation import Child, Crashed, Emit, Overran, close_helper
 
 _SECONDS_BEFORE_POOL = 0.2  # Spent here first, to see how long games take.
@@ -70,11 +72,26 @@ class _Pool:
                     if self._exhausted and self._delivered == self._taken:
                         return
                     self._changed.wait(0.2)
-                done = self._finished.pop(self._delivered)
+                done = self._finished[self._delivered]
+            yield done
+            with self._changed:
+                del self._finished[self._delivered]
                 self._delivered += 1
                 if self._taken - self._delivered >= _MOST_AHEAD - 1:
                     self._changed.notify_all()
-            yield done
+
+    def rescue(self) -> list[Done]:
+        """Have the workers hand in what they have."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+            for child in self._children:
+                child.interrupt()
+        deadline = time.monotonic() + _SECONDS_OVER
+        for lane in self._lanes:
+            lane.join(max(deadline - time.monotonic(), 0))
+        with self._changed:
+            return [self._finished[index] for index in sorted(self._finished)]
 
     def close(self) -> None:
         with self._changed:
@@ -165,6 +182,8 @@ class _Pool:
             why = f"the time limit of {limit:g} s was overrun, and the worker was stopped"
             receive(unsolved(chunk[0][1].name, order, "time_limit", why) if chunk else None)
         except Crashed as crash:
+            if self._closed:
+                return
             why = f"the worker that was solving this game {crash}"
             receive(unsolved(chunk[0][1].name, order, "failed", why) if chunk else None)
 
@@ -175,32 +194,58 @@ class _Pool:
                 self._changed.notify_all()
 
 
-def solve_all(
-    tasks: Iterator[Task], count: int, order: Order, jobs: int, eager: bool, progress: Progress
-) -> Generator[Done, None, None]:
-    """Results in the order of the tasks. With `eager`, the workers start at once."""
-    pool = _Pool(tasks, count, order, jobs)
-    try:
-        if not eager:
+class Local:
+    """With `eager`, the workers start at once."""
+
+    def __init__(
+        self,
+        tasks: Iterator[Task],
+        count: int,
+        order: Order,
+        jobs: int,
+        eager: bool,
+        progress: Progress,
+    ) -> None:
+        self._jobs, self._eager, self._progress = jobs, eager, progress
+        self._pool = _Pool(tasks, count, order, jobs)
+        self._here = Serial(iter(self._pool.take_here, None), order, progress)
+
+    def results(self) -> Iterator[Done]:
+        pool = self._pool
+        if not self._eager:
             threading.Thread(target=pool.start_when_it_pays, daemon=True).start()
-            while task := pool.take_here():
-                yield perform(task, order, progress.reset())
-        progress.reset("")
-        pool.start(jobs)
+            yield from self._here.results()
+        self._progress.reset("")
+        pool.start(self._jobs)
         yield from pool.results()
-    finally:
-        pool.close()
+
+    def rescue(self) -> list[Done]:
+        return [*self._here.rescue(), *self._pool.rescue()]
+
+    def close(self) -> None:
+        self._pool.close()
 
 
 def _work(emit: Emit, tasks: list[Task], order: Order) -> None:
     """Solve the first task, and as many of the rest as are quick."""
-    timed = order.options.time_limit < math.inf
+    timed, progress = order.options.time_limit < math.inf, Progress()
     on_read: Callable[[], None] | None = (lambda: emit(None)) if timed else None
     give_back_at = time.monotonic() + 2 * _SECONDS_FOR_A_CHUNK
-    for task in tasks:
-        emit(perform(task, order, on_read=on_read))
-        if time.monotonic() > give_back_at:
-            return  # These games are slower than those before, and other workers may be idle.
+
+    def stop(*_: object) -> None:
+        progress.stop = True
+
+    signal.signal(signal.SIGTERM, stop)
+    try:
+        for task in tasks:
+            emit(perform(task, order, progress, on_read))
+            if progress.stop or time.monotonic() > give_back_at:
+                return  # These games are slower than those before, and other workers may be idle.
+    except KeyboardInterrupt:
+        for done in cut_short(progress, order):
+            emit(done)
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _to_read(task: Task) -> float:

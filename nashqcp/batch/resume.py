@@ -4,137 +4,199 @@ New records are appended, and a later one replaces an earlier one of the same ga
 otherwise only ever replaced whole, so it can be resumed again whenever the run is killed.
 """
 
+import io
+import itertools
 import os
+import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
-from typing import IO
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
 
+from nashqcp import compression
 from nashqcp.batch.task import Order, Task, loaded, portable
 from nashqcp.errors import InputError, UsageError, reason
 from nashqcp.formats.source import digest
+from nashqcp.labels import counted
 from nashqcp.output.csv_rows import HEADER, storable
 from nashqcp.output.layouts import LAYOUTS
-from nashqcp.output.sink import Sink, explaining, write_whole
-from nashqcp.output.stored import Stored, Torn, csv_records, json_records, peek
+from nashqcp.output.sink import Sink, explaining, packing_of, stored_lines, write_whole
+from nashqcp.output.stored import Stored, Torn, csv_records, json_records, peek, source_key
 
-_BEGINNINGS = {"jsonl": "{", "json": "[", "csv": HEADER.strip()}
+_RESUMABLE = ("jsonl", "json", "csv", "tsv")
+
+
+class _Entry(NamedTuple):
+    """A game's last record: where its text is in the spool, and what it is worth."""
+
+    start: int
+    length: int
+    solved: bool
+    same_question: bool
+    digest: object
+    merit: tuple[float, ...]
 
 
 class Ledger:
     """`unsettled` are the `count` games that are new, unsolved, changed, or asked about anew."""
 
-    def __init__(self, path: str | None, order: Order, names: Iterable[str]) -> None:
+    def __init__(
+        self, path: str | None, order: Order, names: Iterable[str], say: Callable[[str], None]
+    ) -> None:
         if (
             not path
-            or order.layout not in _BEGINNINGS
+            or order.layout not in _RESUMABLE
             or (os.path.exists(path) and not os.path.isfile(path))
         ):
-            raise UsageError("--resume needs -o with a file in the format jsonl, json or csv")
-        self._path, self._order, self._layout = path, order, LAYOUTS[order.layout]
-        self._records = self._skipped = self._changed = self._asked_anew = 0
+            raise UsageError("--resume needs -o with a file in the format jsonl, json, csv or tsv")
+        self._path, self._order, self._layout, self._say = path, order, LAYOUTS[order.layout], say
+        self._packing = packing_of(path) if _has_content(path) else compression.of_name(path)
+        self._skipped = self._changed = self._asked_anew = self._kept = 0
         self._wanted: dict[str, None] = {}
-        questions = order.options.question, storable(order.options.question)
-        # The digest of each solved game; None if the question was another.
-        solved: dict[str, object] = {}
-        for key, (_, _, fields) in self._read():
-            self._records += 1
-            solved.pop(key, None)
-            if fields.get("status") == "solved":
-                solved[key] = fields.get("digest") if fields.get("question") in questions else None
-        tasks = list(self._sift(names, solved))
+        self._entries: dict[str, _Entry] = {}
+        with explaining(path):
+            self._spool = tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path)))  # noqa: SIM115
+            for stored in self._read():
+                self._enter(stored)
+        tasks = list(self._sift(names))
         self.count, self.unsettled = len(tasks), iter(tasks)
+        earlier = (self._entries.get(source_key(task.name)) for task in tasks)
+        self._at_stake = sum(entry.merit[0] > 0 for entry in earlier if entry)
 
-    @contextmanager
-    def appending(self) -> Iterator[Sink]:
-        """Drops a half-written last record first, and settles the file afterwards."""
-        write_whole(self._path, self._laid_out((stored.text for _, stored in self._read()), ""))
-        try:
-            with closing(Sink(self._path, self._layout, self._records)) as sink:
-                yield sink
-        finally:
-            self._settle()
+    def open(self) -> "Ledger":
+        """Keep a copy if answers may be replaced, and drop a half-written last record."""
+        if self._at_stake:
+            names = (f"{self._path}.{number}.bak" for number in itertools.count(1))
+            with explaining(copy := next(name for name in names if not os.path.lexists(name))):
+                shutil.copy2(self._path, copy)
+            why = ", since the flags ask another question" * bool(self._asked_anew)
+            self._say(
+                f"the answers for {counted(self._at_stake, 'game')} in {self._path} may be"
+                f" replaced{why}; the file as it is now is kept as {copy}"
+            )
+        self._rewrite(self._entries, "")
+        self._sink = Sink(self._path, self._layout, self._packing, len(self._entries))
+        return self
+
+    def write(self, text: str) -> None:
+        (stored,) = self._records(io.StringIO(self._layout.opening + text, newline="\n"))
+        with explaining(self._path):
+            if self._enter(stored):
+                self._sink.write(text)
+            else:
+                self._kept += 1
+
+    def close(self) -> None:
+        """Other games' records come first, then this run's in input order."""
+        with self._spool:
+            try:
+                self._sink.close()
+            finally:
+                others = (key for key in self._entries if key not in self._wanted)
+                self._rewrite([*others, *self._wanted], self._layout.closing)
 
     def remarks(self) -> list[str]:
         counts = {
             "skipped as already solved": self._skipped,
             "tried again because the file has changed": self._changed,
             "tried again because the flags ask another question": self._asked_anew,
+            "left with the earlier record, which had found more": self._kept,
         }
         return [f"{count:,} {words}" for words, count in counts.items() if count]
 
-    def _sift(self, names: Iterable[str], solved: dict[str, object]) -> Iterator[Task]:
+    def _enter(self, stored: Stored) -> bool:
+        """Make this the game's record, unless it falls behind an answer to the same question."""
+        fields, asked = stored.fields, self._order.options.question
+        key = source_key(str(fields.get("source")))
+        text = stored.text.encode("utf-8", "backslashreplace")
+        new = _Entry(
+            self._spool.seek(0, os.SEEK_END),
+            len(text),
+            fields.get("status") == "solved",
+            fields.get("question") in (asked, storable(asked)),
+            fields.get("digest"),
+            _merit(fields),
+        )
+        if (old := self._entries.get(key)) and old.same_question and new.same_question:
+            proved = any(claim in (True, "true") for claim in _claims(fields))
+            if new.merit < old.merit and (new.digest or old.digest) == old.digest and not proved:
+                return False
+        self._spool.write(text)
+        self._entries[key] = new
+        return True
+
+    def _sift(self, names: Iterable[str]) -> Iterator[Task]:
         for task in map(Task, names):
-            if (key := _key(task.name)) in self._wanted:
+            if (key := source_key(task.name)) in self._wanted:
                 continue
             self._wanted[key] = None
-            if solved.get(key):
+            if (entry := self._entries.get(key)) and not entry.same_question:
+                self._asked_anew += 1
+            elif entry and entry.solved:
                 task = portable(task, self._order.limits)
                 content = loaded(task, self._order.limits).content
-                if isinstance(content, bytes) and digest(content) == solved[key]:
+                if isinstance(content, bytes) and digest(content) == entry.digest:
                     self._skipped += 1
                     continue
                 self._changed += 1
-            else:
-                self._asked_anew += key in solved
             yield task
 
-    def _settle(self) -> None:
-        """Keep each game's last record: other games' first, then this run's in input order."""
-        with explaining(self._path), tempfile.TemporaryFile(dir=_folder(self._path)) as spool:
-            spans = {}
-            for key, stored in self._read():
-                spans[key] = spool.tell(), spool.write(stored.text.encode())
-            keys = [*(key for key in spans if key not in self._wanted), *self._wanted]
-            texts = (_text_at(spool, *spans[key]) for key in keys if key in spans)
-            write_whole(self._path, self._laid_out(texts, self._layout.closing))
+    def _rewrite(self, keys: Iterable[str], closing: str) -> None:
+        def pieces() -> Iterator[str]:
+            yield self._layout.opening
+            for at, entry in enumerate(self._entries[k] for k in keys if k in self._entries):
+                self._spool.seek(entry.start)
+                yield self._layout.separator * bool(at) + self._spool.read(entry.length).decode()
+            yield closing
 
-    def _laid_out(self, texts: Iterator[str], closing: str) -> Iterator[str]:
-        yield self._layout.opening
-        for at, text in enumerate(texts):
-            yield self._layout.separator + text if at else text
-        yield closing
+        write_whole(self._path, pieces(), plain=not self._packing)
 
-    def _read(self) -> Iterator[tuple[str, Stored]]:
-        name = self._order.layout
+    def _read(self) -> Iterator[Stored]:
         try:
-            with suppress(FileNotFoundError, Torn), _open(self._path) as file:
-                first, lines = peek(file)
-                if name == "csv" and HEADER[:-2].startswith(first):
+            with suppress(FileNotFoundError, Torn):
+                first, lines = peek(stored_lines(self._path))
+                beginning = self._layout.opening.strip() or "{"
+                if len(beginning) > 1 and beginning[:-1].startswith(first):
                     return
-                if first and not first.startswith(_BEGINNINGS[name]):
-                    raise InputError(f"it does not hold nashqcp's results as {name}")
-                records = (
-                    csv_records(lines, True)
-                    if name == "csv"
-                    else json_records(lines, name == "json")
-                )
-                for stored in records:
-                    yield _key(str(stored.fields.get("source"))), stored
+                if first and not first.startswith(beginning):
+                    raise InputError(f"it does not hold nashqcp's results as {self._order.layout}")
+                yield from self._records(lines)
         except (InputError, OSError) as error:
             raise UsageError(f"{self._path}: cannot be resumed: {reason(error)}") from None
 
-
-def holds_results(path: str) -> bool:
-    """Whether a file begins as our results do."""
-    with suppress(OSError), _open(path) as file:
-        start = file.read(len(HEADER)).lstrip("[\n")
-        return HEADER.startswith(start) or start.startswith(('{"schema"', "NE,"))
-    return False
+    def _records(self, lines: Iterable[str]) -> Iterator[Stored]:
+        name = self._order.layout
+        return json_records(lines, name == "json") if "json" in name else csv_records(lines, True)
 
 
-def _open(path: str) -> IO[str]:
-    return open(path, encoding="utf-8-sig", errors="replace", newline="\n")
+def stored_layout(path: str) -> str | None:
+    """The layout of our results that a file begins as, whatever its name says."""
+    with suppress(OSError):
+        start = "".join(itertools.islice(stored_lines(path), 2)) if _has_content(path) else ""
+        if start.lstrip("[\n").startswith('{"schema"'):
+            return "json" if start[0] == "[" else "jsonl"
+        if start.replace("\t", ",").startswith(HEADER[:30]):
+            return "tsv" if start.startswith("source\t") else "csv"
+        return "gambit" if start.startswith("NE,") else None
+    return None
 
 
-def _key(source: str) -> str:
-    return os.path.abspath(storable(source))
+def _has_content(path: str) -> bool:
+    return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
-def _folder(path: str) -> str:
-    return os.path.dirname(os.path.realpath(path))
+def _claims(fields: dict[str, Any]) -> tuple[object, ...]:
+    goal = fields.get("objective")
+    return fields.get("complete"), (goal if isinstance(goal, dict) else fields).get("optimal")
 
 
-def _text_at(spool: IO[bytes], start: int, length: int) -> str:
-    spool.seek(start)
-    return spool.read(length).decode()
+def _merit(fields: dict[str, Any]) -> tuple[float, ...]:
+    """How many equilibria a record has, and then how good its best one is."""
+    if "table" not in fields:
+        listed, goal = fields.get("equilibria"), fields.get("objective")
+        count = len(listed) if isinstance(listed, list) else 0
+        value = goal.get("value") if isinstance(goal, dict) else None
+    else:
+        count, value = len({row["equilibrium"] for row in fields["table"]} - {""}), None
+    sign = -1 if "--objective min-welfare" in str(fields.get("question")) else 1
+    return (count, sign * value) if isinstance(value, int | float) else (count,)

@@ -2,9 +2,9 @@
 
 import os
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from nashqcp import policy
 from nashqcp.attempt import Progress
@@ -45,6 +45,16 @@ class Done(NamedTuple):
     mistyped: bool = False
     """The command is at fault, not the game: there is no such file, or no such player."""
     result: Result | None = None
+
+
+class Executor(Protocol):
+    def results(self) -> Iterator[Done]:
+        """In the order of the tasks."""
+
+    def rescue(self) -> Iterable[Done]:
+        """After an interrupt: what is finished or was cut short. The first may be a repeat."""
+
+    def close(self) -> None: ...
 
 
 def loaded(task: Task, limits: Limits) -> Task:
@@ -91,6 +101,11 @@ def perform(
     except Exception as error:
         why = f"nashqcp met a fault of its own ({type(error).__name__}: {reason(error)})"
         return unsolved(task.name, order, "failed", why)
+
+
+def cut_short(progress: Progress, order: Order) -> list[Done]:
+    """The record of the game that was interrupted, if it has anything to tell."""
+    return [_done(progress.cut, order)] if progress.cut else []
 
 
 def unsolved(name: str, order: Order, status: Status, why: str) -> Done:

@@ -1,10 +1,10 @@
 """`nashqcp convert`."""
 
-import os
 from typing import Any
 
 import click
 
+from nashqcp import compression
 from nashqcp.cli.common import reading_options, say
 from nashqcp.cli.guards import check_output
 from nashqcp.errors import UsageError
@@ -42,7 +42,7 @@ def convert(source: str, output: str | None, to: str | None, **reading: Any) -> 
 
 
 def _format_for(output: str | None) -> str:
-    suffix = os.path.splitext(output or "")[1].lower()
+    suffix = compression.inner_suffix(output)
     by_suffix = {writer.suffix: name for name, writer in WRITERS.items()}
     if suffix and suffix not in by_suffix:
         raise UsageError(f"{output}: give --to, or end the name in one of {', '.join(by_suffix)}")

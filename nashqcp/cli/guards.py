@@ -33,6 +33,10 @@ def check_output(path: str, inputs: Iterable[str]) -> None:
 
 def earlier_results(path: str | None) -> str | None:
     """The output file, if it holds results, which a pattern must not take for a game."""
-    from nashqcp.batch.resume import holds_results
+    from nashqcp.batch.resume import stored_layout
 
-    return path if path and os.path.isfile(path) and holds_results(path) else None
+    return (
+        path
+        if path and os.path.isfile(path) and (stored_layout(path) or not os.path.getsize(path))
+        else None
+    )

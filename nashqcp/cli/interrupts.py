@@ -15,6 +15,23 @@ from contextlib import contextmanager
 _SECONDS_BEFORE_REPEAT = 0.3
 
 
+class _Shield:
+    """Inside it a signal waits for its repeat, so that a record is written whole and once."""
+
+    raised = False
+
+    def __enter__(self) -> None:
+        self.raised, self.waiting = True, list[BaseException]()
+
+    def __exit__(self, *_: object) -> None:
+        self.raised = False
+        if self.waiting:
+            raise self.waiting[0]
+
+
+shield = _Shield()
+
+
 @contextmanager
 def interruptible() -> Iterator[None]:
     repeating, ended, main = threading.Event(), threading.Event(), threading.get_ident()
@@ -29,12 +46,15 @@ def interruptible() -> Iterator[None]:
                 signal.raise_signal(number)
 
     def stop(number: int, _: object) -> None:
-        if repeating.is_set():
+        if repeated := repeating.is_set():
             repeating.clear()
             if ended.is_set() or _is_ending():
                 return
         _thread.start_new_thread(repeat, (number,))  # threading's locks may be held just now.
-        raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
+        error = KeyboardInterrupt() if number == signal.SIGINT else SystemExit(128 + number)
+        if repeated or not shield.raised:
+            raise error
+        shield.waiting.append(error)
 
     for number in (signal.SIGINT, signal.SIGTERM):
         if main == threading.main_thread().ident and signal.getsignal(number) != signal.SIG_IGN:

@@ -15,6 +15,15 @@ from nashqcp.errors import InputError, NashqcpError, UsageError
 from nashqcp.labels import printable
 
 _COMMANDS = ("solve", "verify", "convert", "generate", "bench")
+_RUNNING = "nashqcp.running"
+
+
+class _Remembered(click.Context):
+    """A command's context is gone by the time that its error is worded, unless it is kept."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.meta[_RUNNING] = self
 
 
 class _Commands(click.Group):
@@ -31,12 +40,27 @@ class _Commands(click.Group):
         )
         return command
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            command.context_class = _Remembered
+        return name, command, rest
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with interruptible():
                 return super().invoke(ctx)
+        except click.UsageError as error:
+            from nashqcp.cli.environment import origins
+
+            if remark := origins(error.ctx, error.message, getattr(error, "param", None)):
+                raise click.UsageError(error.format_message() + remark, error.ctx) from None
+            raise
         except UsageError as error:
-            raise click.UsageError(printable(str(error))) from None
+            from nashqcp.cli.environment import origins
+
+            message = f"{error}{origins(ctx.meta.get(_RUNNING), str(error))}"
+            raise click.UsageError(printable(message)) from None
         except NashqcpError as error:
             say(str(error))
             _forget_output()

@@ -3,14 +3,15 @@
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterable
 
+from nashqcp.attempt import INTERRUPTS
 from nashqcp.batch.finding import Listing
-from nashqcp.batch.task import Done
+from nashqcp.batch.task import Done, Executor
 from nashqcp.cli.common import NOT_SOLVED, UNREADABLE, is_terminal, say
 from nashqcp.cli.display import Display
+from nashqcp.cli.interrupts import shield
 from nashqcp.labels import counted
-from nashqcp.output.sink import Sink
+from nashqcp.output.sink import Writer
 
 _WORDS = {
     "solved": "solved",
@@ -21,7 +22,9 @@ _WORDS = {
 
 
 class Report:
-    def __init__(self, layout: str, to_file: bool) -> None:
+    def __init__(self, layout: str, to_file: bool, careful: bool) -> None:
+        """With `careful`, nothing is written while every record may be a slip of the keyboard."""
+        self._careful = careful
         self.statuses = Counter[str]()
         self.last: Done | None = None
         self.withheld: list[Done] = []
@@ -30,19 +33,28 @@ class Report:
         # On one terminal, the table says what the message would say again.
         self._repeats = layout == "text" and self._shares_terminal and is_terminal(sys.stderr)
 
-    def deliver(self, results: Iterable[Done], sink: Sink, display: Display, careful: bool) -> None:
-        """With `careful`, nothing is written while every record may be a slip of the keyboard."""
-        for done in results:
+    def deliver(self, executor: Executor, sink: Writer, display: Display) -> None:
+        try:
+            for done in executor.results():
+                self._take(done, sink, display)
+        except INTERRUPTS:
+            for done in executor.rescue():
+                if done is not self.last:
+                    self._take(done, sink, display)
+            raise
+
+    def _take(self, done: Done, sink: Writer, display: Display) -> None:
+        with shield:
             self.statuses[done.status] += 1
             self.last = done
             self.withheld.append(done)
-            if not (careful and done.mistyped):
-                careful = False
+            if not (self._careful and done.mistyped):
+                self._careful = False
                 self._write(sink, display)
-            if done.messages and not self._repeats:
-                with display.cleared():
-                    for message in done.messages:
-                        say(message)
+        if done.messages and not self._repeats:
+            with display.cleared():
+                for message in done.messages:
+                    say(message)
 
     @property
     def exit_status(self) -> int:
@@ -62,7 +74,7 @@ class Report:
             [f"{counted(listing.count, 'game')} in {elapsed}: {', '.join(parts)}", *remarks]
         )
 
-    def _write(self, sink: Sink, display: Display) -> None:
+    def _write(self, sink: Writer, display: Display) -> None:
         for done in self.withheld:
             if self._shares_terminal:
                 with display.cleared():

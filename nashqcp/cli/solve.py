@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Generator, Iterator
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
 import click
 
-from nashqcp import policy
+from nashqcp import compression, policy
 from nashqcp.attempt import Progress
 from nashqcp.batch.finding import GAME_SUFFIXES, Listing
-from nashqcp.batch.task import Done, Order, Task, perform
+from nashqcp.batch.serial import Serial
+from nashqcp.batch.task import Done, Executor, Order, Task
 from nashqcp.cli.common import is_terminal, reading_options, say
 from nashqcp.cli.display import Display
 from nashqcp.cli.guards import check_outputs, earlier_results
@@ -25,8 +26,9 @@ from nashqcp.formats.limits import Limits
 from nashqcp.formats.source import STANDARD_INPUT
 from nashqcp.labels import counted
 from nashqcp.options import Keywords, Options, available_cores
-from nashqcp.output.layouts import LAYOUTS, SUFFIXES
-from nashqcp.output.sink import Sink
+from nashqcp.output.layouts import LAYOUTS, layout_for
+from nashqcp.output.lock import exclusive
+from nashqcp.output.sink import Sink, Writer, explaining
 
 
 @click.command(cls=SolveCommand)
@@ -41,7 +43,7 @@ def solve(ctx: click.Context, /, paths: tuple[str, ...], **flags: Any) -> None:
     NASHQCP_TIME_LIMIT=10.
 
     Exit status: 0 all solved, 1 some game not solved, 2 usage error, 3 some input unreadable,
-    130 interrupted.
+    130 Ctrl-C, 143 SIGTERM.
     """
     options = Options.create(**{name: flags[name] for name in Keywords.__optional_keys__})
     if not paths and not flags["patterns"]:
@@ -61,32 +63,39 @@ def solve(ctx: click.Context, /, paths: tuple[str, ...], **flags: Any) -> None:
     threads = 1 if flags["scheduler"] else max(1, available_cores() // jobs)
     order = Order(
         replace(options, threads=options.threads or threads),
-        flags["layout"] or _layout_for(output),
+        flags["layout"] or _layout_for(output, flags["resume"]),
         flags["reader"],
         Limits(flags["max_payoffs"], flags["max_bytes"], flags["max_digits"]),
         keep_result=bool(flags["plot"]),
     )
-    ctx.exit(_run(listing, order, output, jobs, flags))
+    with ExitStack() as stack:
+        with explaining(output):
+            stack.enter_context(exclusive(output))
+        ctx.exit(_run(listing, order, output, jobs, flags))
 
 
 def _run(
     listing: Listing, order: Order, output: str | None, jobs: int, flags: dict[str, Any]
 ) -> int:
     tasks: Iterator[Task] = map(Task, listing)
-    report, ledger = Report(order.layout, bool(output)), None
+    careful = bool(output and os.path.isfile(output) and os.path.getsize(output))
+    report, ledger = Report(order.layout, bool(output), careful), None
     if flags["resume"]:
         from nashqcp.batch.resume import Ledger
 
-        ledger = Ledger(output, order, listing)
+        ledger = Ledger(output, order, listing, say)
         tasks = ledger.unsettled
     count = ledger.count if ledger else listing.count
     shown = is_terminal(sys.stderr) and not (flags["quiet"] or flags["verbose"])
     display = Display(count, report.statuses.total, shown)
-    results = _results(tasks, count, order, min(jobs, count), flags, display.progress)
-    careful = bool(output and os.path.isfile(output) and os.path.getsize(output))
-    opened = ledger.appending() if ledger else closing(Sink(output, LAYOUTS[order.layout]))
-    with opened as sink, closing(results), display:
-        report.deliver(results, sink, display, careful)
+    executor = _executor(tasks, count, order, min(jobs, count), flags, display.progress)
+    with closing(executor):
+        layout = LAYOUTS[order.layout]
+        sink: Writer = (
+            ledger.open() if ledger else Sink(output, layout, compression.of_name(output))
+        )
+        with closing(sink), display:
+            report.deliver(executor, sink, display)
     if report.withheld:
         say(f"{output} is left as it was")
     if flags["plot"]:
@@ -96,25 +105,23 @@ def _run(
     return report.exit_status
 
 
-def _results(
+def _executor(
     tasks: Iterator[Task],
     count: int,
     order: Order,
     jobs: int,
     flags: dict[str, Any],
     progress: Progress,
-) -> Generator[Done, None, None]:
+) -> Executor:
     if flags["scheduler"]:
-        from nashqcp.batch import cluster
+        from nashqcp.batch.cluster import Cluster
 
-        return cluster.solve_all(
-            tasks, order, cluster.connect(flags["scheduler"]), flags["jobs"], say
-        )
+        return Cluster(flags["scheduler"], tasks, order, flags["jobs"], say)
     if jobs <= 1:
-        return (perform(task, order, progress.reset()) for task in tasks)
-    from nashqcp.batch import local
+        return Serial(tasks, order, progress)
+    from nashqcp.batch.local import Local
 
-    return local.solve_all(tasks, count, order, jobs, flags["jobs"] is not None, progress)
+    return Local(tasks, count, order, jobs, flags["jobs"] is not None, progress)
 
 
 def _find(paths: tuple[str, ...], patterns: tuple[str, ...], output: str | None) -> Listing:
@@ -132,10 +139,16 @@ def _find(paths: tuple[str, ...], patterns: tuple[str, ...], output: str | None)
     return listing
 
 
-def _layout_for(output: str | None) -> str:
-    if output:
-        return SUFFIXES.get(os.path.splitext(output)[1].lower(), "jsonl")
-    return "text" if is_terminal(sys.stdout) else "jsonl"
+def _layout_for(output: str | None, resume: bool) -> str:
+    if not output:
+        return "text" if is_terminal(sys.stdout) else "jsonl"
+    if resume and os.path.splitext(output)[1].lower() not in (".csv", ".json", ".jsonl", ".txt"):
+        from nashqcp.batch.resume import stored_layout
+
+        # Release 1.0.0 wrote plain JSON lines under any other name.
+        if stored := stored_layout(output):
+            return stored
+    return layout_for(output)
 
 
 def _plot(done: Done | None, path: str) -> None:

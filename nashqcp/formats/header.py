@@ -14,8 +14,7 @@ from nashqcp.formats.numbers import line_at
 from nashqcp.labels import counted, excerpt
 
 _CURLY = rb"\xe2\x80[\x9c\x9d\x9e]"
-# A backslash is itself, as in a Windows path, except before a quote.
-LABEL = rb'(?<!\\)"(?:[^"\\]++|\\"?)*+"|%s(?:(?!%s)[^"])*+(?:%s|")' % (_CURLY, _CURLY, _CURLY)
+LABEL = rb'(?<!\\)"(?:[^"\\]++|\\["\\]?)*+"|%s(?:(?!%s)[^"])*+(?:%s|")' % (_CURLY, _CURLY, _CURLY)
 _GAP = rb"(?:[\s,]|\xc2\xa0|\xe2\x80[\x80-\x8b\xaf])*+"
 _LABEL_LIST = re.compile(rb"%s\{((?:%s(?:%s))*+)%s\}" % (_GAP, _GAP, LABEL, _GAP))
 _LABEL = re.compile(LABEL)
@@ -35,7 +34,11 @@ class Header:
 
 
 def unquote(label: bytes) -> str:
-    return label.decode(errors="replace")[1:-1].replace('\\"', '"')
+    """Gambit doubles every backslash. In a label with a lone one, as typed, each is itself."""
+    text = label.decode(errors="replace")[1:-1]
+    if "\\" in text and re.fullmatch(r'(?:[^\\]|\\["\\])*+', text):
+        return re.sub(r"\\(.)", r"\1", text)
+    return text.replace('\\"', '"')
 
 
 def read_opening(text: bytes, start: int, version: int) -> tuple[str, list[str], int]:

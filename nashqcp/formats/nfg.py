@@ -68,6 +68,9 @@ def _listed(labels: tuple[str, ...], prefix: str) -> str:
 
 
 def _quoted(text: str) -> str:
-    # The format cannot spell a backslash before a quote, the closing one included.
-    text = re.sub(r'\\(?="|\Z)', "/", text).replace('"', '\\"')
+    # Gambit cannot read a backslash before a quote, the closing one included.
+    text = re.sub(r'\\(?="|\Z)', "/", text)
+    if "\\\\" in text:  # Gambit reads a lone backslash as itself, so only pairs need escaping.
+        text = text.replace("\\", "\\\\")
+    text = text.replace('"', '\\"')
     return '"' + re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text) + '"'

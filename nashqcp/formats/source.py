@@ -4,16 +4,15 @@ import codecs
 import importlib
 import io
 import os
-import re
 import stat
 import sys
 from typing import IO
 
+from nashqcp import compression
 from nashqcp.errors import InputError, reason
 from nashqcp.formats.limits import Limits
 
 STANDARD_INPUT = "-"
-_COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9][1\x17]": "bz2", rb"\xfd7zXZ\0": "lzma"}
 _MOST_LAYERS = 3
 _BOMB_RATIO = 200
 _CHUNK = 2**20
@@ -76,10 +75,7 @@ def read_within(
 
 def decompress(data: bytes, limits: Limits) -> bytes:
     for _ in range(_MOST_LAYERS):
-        if not data.startswith((b"\x1f", b"BZh", b"\xfd")):
-            break
-        name = next((name for magic, name in _COMPRESSIONS.items() if re.match(magic, data)), None)
-        if name is None:
+        if (name := compression.of_content(data)) is None:
             break
         try:
             with importlib.import_module(name).open(packed := io.BytesIO(data)) as stream:

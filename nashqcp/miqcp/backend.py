@@ -12,7 +12,7 @@ from nashqcp.miqcp.program import Program
 TITLES = {"gurobi": "Gurobi", "scip": "SCIP"}
 _SECONDS_BETWEEN_GLIMPSES = 0.2
 
-Ending = Literal["finished", "time_limit", "numerical", "stopped"]
+Ending = Literal["finished", "time_limit", "numerical", "stopped", "error"]
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,12 @@ class Backend(Protocol):
         """The solver's own model, with every setting but the time limit applied."""
 
     def write(self, model: Any, path: str) -> None: ...
+
+    def dispose(self, model: Any) -> None:
+        """Give back the model's memory, and any licence that it holds."""
+
+    def is_numerical(self, error: Exception) -> bool:
+        """Whether other numerics might get past this exception."""
 
     def run(
         self, model: Any, program: Program, settings: Settings, glimpses: Glimpses

@@ -102,8 +102,15 @@ class Dispatcher:
         attempt.progress.detail = f"{job.formulation} on {TITLES[job.solver]}"
         try:
             seconds = attempt.seconds_left + _GRACE
-            return helper().call(worker.work, job, on_item=glimpse, seconds=seconds)
+            return helper().call(
+                worker.work,
+                job,
+                on_item=glimpse,
+                seconds=seconds,
+                stop=lambda: attempt.progress.stop,
+            )
         except Overran:
+            attempt.poll()
             raise OutOfTime from None
         except Crashed as crash:
             raise GaveUp(f"{TITLES[job.solver]}'s process {crash}") from None

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import gurobipy as gp
@@ -26,6 +25,7 @@ _ENDINGS: dict[int, Ending] = {
     GRB.NUMERIC: "numerical",
     GRB.SUBOPTIMAL: "numerical",
 }
+_INTEGER_TOLERANCE = 1e-5  # Gurobi's default
 _STATUSES = {getattr(GRB.Status, name): name for name in dir(GRB.Status) if name.isupper()}
 
 
@@ -33,21 +33,39 @@ def check(name: str, value: str) -> None:
     known = {word.lower() for word in dir(GRB.Param) if not word.startswith("_")}
     if name.lower().replace("_", "") not in known:
         raise UsageError(f"Gurobi has no parameter {excerpt(name)}")
-    with gp.Model(env=_environment()) as model:
-        name, kind, _, low, high, _ = model.getParamInfo(name)
-    try:
-        if kind is not str and not low <= kind(value) <= high:
-            raise ValueError
-    except ValueError:
-        wanted = "a whole number" if kind is int else "a number"
-        raise UsageError(
-            f"Gurobi's {name} takes {wanted} from {low:g} to {high:g}, not {excerpt(value)}"
-        ) from None
+    # An environment that is never started checks values without taking a licence.
+    with gp.Env(empty=True) as unstarted:
+        try:
+            _set(unstarted, name, value)
+        except ValueError:
+            raise UsageError(f"Gurobi's {name} does not take the value {excerpt(value)}") from None
+        except gp.GurobiError as error:
+            raise UsageError(f"Gurobi refuses {name}={value}: {reason(error)}") from None
 
 
 def load(program: Program, settings: Settings) -> gp.Model:
-    model = gp.Model("nash", env=_environment())
-    _configure(model, program, settings)
+    environment = _environment(program, settings)
+    try:
+        model = gp.Model("nash", env=environment)
+        model._environment = environment
+        _fill(model, program)
+    except BaseException:
+        environment.dispose()
+        raise
+    return model
+
+
+def dispose(model: gp.Model) -> None:
+    environment = model._environment
+    model.dispose()
+    environment.dispose()
+
+
+def is_numerical(error: Exception) -> bool:
+    return isinstance(error, gp.GurobiError) and error.errno == GRB.Error.NUMERIC
+
+
+def _fill(model: gp.Model, program: Program) -> None:
     variables = [
         model.addVar(
             ub=1, vtype=GRB.BINARY if at in program.binaries else GRB.CONTINUOUS, name=name
@@ -60,7 +78,6 @@ def load(program: Program, settings: Settings) -> gp.Model:
     if program.minimize:
         model.setObjective(_expression(program.minimize, variables), GRB.MINIMIZE)
     model.update()
-    return model
 
 
 def write(model: gp.Model, path: str) -> None:
@@ -83,46 +100,65 @@ def run(model: gp.Model, program: Program, settings: Settings, glimpses: Glimpse
         ):
             glimpses.emit(profile(model.cbGetNodeRel))
 
-    with model:
-        model.Params.TimeLimit = min(model.Params.TimeLimit, settings.seconds_left)
-        try:
-            model.optimize(watch, wheres=[GRB.Callback.MIPSOL, GRB.Callback.MIPNODE])
-        except gp.GurobiError as error:
-            if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
-                raise Refused(
-                    f"Gurobi's size-limited licence does not take {len(variables):,} variables"
-                    " (it allows 200 with quadratic terms, 2,000 without)"
-                ) from None
-            raise
-        point = profile(lambda own: model.getAttr("X", own)) if model.SolCount else None
-        status = _STATUSES.get(model.Status, str(model.Status))
-        return Outcome(_ENDINGS.get(model.Status, "stopped"), status, point, _bound(model))
-
-
-@cache
-def _environment() -> gp.Env:
+    model.Params.TimeLimit = min(model.Params.TimeLimit, settings.seconds_left)
     try:
-        return gp.Env(params={"OutputFlag": 0})
+        model.optimize(watch, wheres=[GRB.Callback.MIPSOL, GRB.Callback.MIPNODE])
+    except gp.GurobiError as error:
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise Refused(
+                f"Gurobi's size-limited licence does not take {len(variables):,} variables"
+                " (it allows 200 with quadratic terms, 2,000 without)"
+            ) from None
+        raise
+    point = profile(lambda own: model.getAttr("X", own)) if model.SolCount else None
+    status = _STATUSES.get(model.Status, str(model.Status))
+    return Outcome(_ENDINGS.get(model.Status, "stopped"), status, point, _bound(model))
+
+
+def _environment(program: Program, settings: Settings) -> gp.Env:
+    """Every parameter is set before the start, since some cannot be set later."""
+    ours: dict[str, float] = {
+        "LogToConsole": int(settings.verbose),
+        "NonConvex": 2,
+        "FeasibilityTol": settings.feasibility_tol,
+        "NumericFocus": settings.numeric_focus,
+        "Seed": settings.seed % GRB.MAXINT,
+        "Threads": settings.threads,
+    }
+    if settings.feasibility_tol < _INTEGER_TOLERANCE:
+        ours["IntFeasTol"] = settings.feasibility_tol
+    if program.stops_near_zero:
+        ours["BestObjStop"] = settings.feasibility_tol
+    elif program.minimize:
+        ours |= {"MIPGap": 0, "MIPGapAbs": settings.feasibility_tol / 1000}
+    _check_log({name.lower().replace("_", ""): v for name, v in settings.parameters}.get("logfile"))
+    environment = gp.Env(empty=True)
+    for name, value in ours.items():
+        environment.setParam(name, value)
+    for name, text in settings.parameters:
+        _set(environment, name, text)
+    try:
+        return environment.start()
     except gp.GurobiError as error:  # 10009 for a missing or expired one; servers have others.
+        environment.dispose()
         raise Unlicensed(f"Gurobi has no usable licence ({reason(error)})") from None
 
 
-def _configure(model: gp.Model, program: Program, settings: Settings) -> None:
-    if settings.verbose or any(name.lower() == "logfile" for name, _ in settings.parameters):
-        model.Params.LogToConsole = int(settings.verbose)
-        model.Params.OutputFlag = 1
-    model.Params.NonConvex = 2
-    model.Params.FeasibilityTol = settings.feasibility_tol
-    model.Params.IntFeasTol = min(model.Params.IntFeasTol, settings.feasibility_tol)
-    model.Params.NumericFocus = settings.numeric_focus
-    model.Params.Seed = settings.seed % GRB.MAXINT
-    model.Params.Threads = settings.threads
-    if program.stops_near_zero:
-        model.Params.BestObjStop = settings.feasibility_tol
-    elif program.minimize:
-        model.Params.MIPGap, model.Params.MIPGapAbs = 0, settings.feasibility_tol / 1000
-    for name, value in settings.parameters:
-        model.setParam(name, model.getParamInfo(name)[1](value))
+def _set(environment: gp.Env, name: str, value: str) -> None:
+    try:
+        kind = type(environment.getParam(name))
+    except gp.GurobiError:  # Secrets can be set, but not read.
+        kind = str
+    environment.setParam(name, kind(value))
+
+
+def _check_log(path: str | None) -> None:
+    """Gurobi only warns, in the log that it cannot write."""
+    if path:
+        try:
+            open(path, "ab").close()
+        except OSError as error:
+            raise OSError(f"its LogFile {path} cannot be written ({reason(error)})") from None
 
 
 def _expression(terms: Sum, variables: list[gp.Var]) -> gp.LinExpr | gp.QuadExpr:

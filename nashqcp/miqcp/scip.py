@@ -1,5 +1,7 @@
 """SCIP, through PySCIPOpt."""
 
+import re
+from pathlib import Path
 from typing import Any
 
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMEMPHASIS, Expr, Model
@@ -67,6 +69,9 @@ def load(program: Program, settings: Settings) -> Any:
 
 def write(model: Any, path: str) -> None:
     model.writeProblem(path, verbose=False)
+    if path.endswith(".lp"):  # Gurobi would take an empty objective's constant for a variable.
+        text, nothing = Path(path).read_text(), f"Obj: 0 {model.data[0].name}"
+        Path(path).write_text(re.sub(r"(?m)Obj: *\+?0? *$", nothing, text, count=1))
 
 
 def run(model: Any, program: Program, settings: Settings, glimpses: Glimpses) -> Outcome:
@@ -85,13 +90,19 @@ def run(model: Any, program: Program, settings: Settings, glimpses: Glimpses) ->
     model.attachEventHandlerCallback(watch, [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.LPSOLVED])
     # The limit's range ends at 1e20, which is also its default.
     model.setParam("limits/time", min(model.getParam("limits/time"), settings.seconds_left))
-    try:
-        model.optimizeNogil()  # So that this process can still notice that its parent is gone.
-        status = model.getStatus()
-        point = profile(model.getBestSol()) if model.getNSols() else None
-        return Outcome(_ENDINGS.get(status, "stopped"), status, point, model.getDualbound())
-    finally:
-        model.free()
+    model.optimizeNogil()  # So that this process can still notice that its parent is gone.
+    status = model.getStatus()
+    point = profile(model.getBestSol()) if model.getNSols() else None
+    return Outcome(_ENDINGS.get(status, "stopped"), status, point, model.getDualbound())
+
+
+def dispose(model: Any) -> None:
+    model.free()
+
+
+def is_numerical(error: Exception) -> bool:
+    """PySCIPOpt raises a plain Exception for each of SCIP's return codes."""
+    return "LP solver" in str(error)
 
 
 def _configure(model: Any, program: Program, settings: Settings) -> None:

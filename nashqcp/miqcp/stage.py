@@ -76,7 +76,10 @@ def _runs(
         settled = _settle(attempt, outcome.point, numerics) if outcome.point else None
         yield numerics, outcome, settled
         if outcome.ending == "time_limit":
-            raise OutOfTime
+            own = attempt.seconds_left > _GRACE
+            raise OutOfTime(f"{_solver(attempt)}'s own time limit was reached" if own else "")
+        if outcome.ending == "error":
+            raise GaveUp(f"{_solver(attempt)} failed: {outcome.status}")
         if outcome.ending == "stopped":
             raise GaveUp(f"{_solver(attempt)} stopped with status {outcome.status}")
 

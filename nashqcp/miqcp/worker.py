@@ -15,6 +15,7 @@ from nashqcp.isolation import Emit
 from nashqcp.miqcp.backend import (
     TITLES,
     Backend,
+    Ending,
     Glimpses,
     Outcome,
     Refused,
@@ -39,17 +40,21 @@ class Job:
 def work(emit: Emit, job: Job) -> Outcome:
     """Build the program and run it, emitting the profiles that the solver passes."""
     with _silence(not job.settings.verbose):
+        solver, model = _import(job.solver), None
         try:
-            solver = _import(job.solver)
             program = formulate(job.formulation, job.payoffs, job.target)
             model = solver.load(program, job.settings)
             if job.model_file:
                 _write(solver, model, job.model_file)
             return solver.run(model, program, job.settings, Glimpses(emit))
-        except (Refused, NashqcpError):
+        except (Refused, NashqcpError, MemoryError):
             raise
-        except Exception as error:  # Such as an LP that SCIP cannot solve, or a lack of memory.
-            return Outcome("numerical", reason(error), None, -math.inf)
+        except Exception as error:
+            ending: Ending = "numerical" if solver.is_numerical(error) else "error"
+            return Outcome(ending, reason(error), None, -math.inf)
+        finally:
+            if model is not None:
+                solver.dispose(model)
 
 
 def check(_: Emit, solver: str, name: str, value: str) -> None:

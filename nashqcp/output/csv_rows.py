@@ -15,23 +15,40 @@ HEADER = ",".join(COLUMNS) + "\n"
 _TRUTH = {None: "", True: "true", False: "false"}
 
 
-def render(result: Result) -> str:
-    start, error = f"{cell(result.source or '')},{result.status}", cell(result.error or "")
+def render(result: Result, delimiter: str = ",") -> str:
+    join, error = delimiter.join, cell(result.error or "")
     middles = [
-        f"{number},{cell(player)},{cell(strategy)},{probability!r},{payoff!r},{found.epsilon!r},"
-        f"{error},{_TRUTH[found.certified]}"
+        join(
+            (
+                str(number),
+                cell(player),
+                cell(strategy),
+                repr(probability),
+                repr(payoff),
+                repr(found.epsilon),
+                error,
+                _TRUTH[found.certified],
+            )
+        )
         for number, found in enumerate(result.equilibria, 1)
         for player, names, mix, payoff in zip(
             result.players, result.strategies, found.probabilities, found.payoffs, strict=True
         )
         for strategy, probability in zip(names, mix, strict=True)
-    ] or [f",,,,,,{error},"]
+    ] or [join([*[""] * 6, error, ""])]
     optimal = result.objective.optimal if result.objective else None
-    end = (
-        f"{_TRUTH[result.complete]},{_TRUTH[optimal]},{result.digest or ''},"
-        f"{cell(result.question or '')},{len(middles)}\n"
+    start = join((cell(result.source or ""), result.status, ""))
+    end = join(
+        (
+            "",
+            _TRUTH[result.complete],
+            _TRUTH[optimal],
+            result.digest or "",
+            cell(result.question or ""),
+            f"{len(middles)}\n",
+        )
     )
-    return "".join(f"{start},{middle},{end}" for middle in middles)
+    return "".join(start + middle + end for middle in middles)
 
 
 def storable(text: str) -> str:

@@ -4,6 +4,8 @@ import json
 from collections.abc import Callable
 from typing import NamedTuple
 
+from nashqcp import compression
+from nashqcp.errors import UsageError
 from nashqcp.output import csv_rows
 from nashqcp.result import Result
 
@@ -27,6 +29,10 @@ def _jsonl(result: Result) -> str:
     return json_line(result) + "\n"
 
 
+def _tsv(result: Result) -> str:
+    return csv_rows.render(result, "\t")
+
+
 def _gambit(result: Result) -> str:
     profiles = (equilibrium.probabilities for equilibrium in result.equilibria)
     return "".join(f"NE,{','.join(repr(p) for mix in each for p in mix)}\n" for each in profiles)
@@ -42,7 +48,33 @@ LAYOUTS = {
     "jsonl": Layout(_jsonl),
     "json": Layout(json_line, "[\n", ",\n", "\n]\n"),
     "csv": Layout(csv_rows.render, csv_rows.HEADER, shows_notes=False),
+    "tsv": Layout(_tsv, csv_rows.HEADER.replace(",", "\t"), shows_notes=False),
     "gambit": Layout(_gambit, shows_notes=False),
     "text": Layout(_text, separator="\n"),
 }
-SUFFIXES = {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "json", ".csv": "csv", ".txt": "text"}
+SUFFIXES = {
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".json": "json",
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".tab": "tsv",
+    ".txt": "text",
+}
+_OTHER_FORMATS = (
+    "xlsx xls xlsm xlsb ods numbers parquet feather arrow orc avro h5 hdf5 nc mat npy npz pkl"
+    " pickle rds"
+    " rdata dta sav sqlite sqlite3 db xml html htm yaml yml toml md tex pdf doc docx odt rtf"
+    " png svg jpg jpeg zip zst 7z lz4 lzma br z tar tgz rar"
+)
+
+
+def layout_for(path: str) -> str:
+    """The layout that a file's name asks for."""
+    suffix = compression.inner_suffix(path)
+    if suffix[1:] in _OTHER_FORMATS.split():
+        raise UsageError(
+            f"{path}: results cannot be written as {suffix}; use .csv, .tsv, .json, .jsonl or .txt,"
+            f" if you like with {', '.join(compression.SUFFIXES)}"
+        )
+    return SUFFIXES.get(suffix, "jsonl")

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby, islice
 from operator import itemgetter
-from os.path import abspath
 from typing import Any, NamedTuple
 
 from nashqcp.errors import InputError
@@ -14,7 +13,7 @@ from nashqcp.formats.numbers import plain
 from nashqcp.game import Game
 from nashqcp.labels import counted, excerpt
 from nashqcp.output.csv_rows import storable
-from nashqcp.output.stored import Stored, csv_records, json_records, peek
+from nashqcp.output.stored import Stored, csv_records, json_records, peek, source_key
 from nashqcp.rational import to_fraction
 
 _NUMBER = re.compile(
@@ -54,8 +53,8 @@ def _about(game: Game, stored: Iterable[Stored]) -> list[Stored]:
     records = list(stored)
     if len({str(record.fields.get("source")) for record in records}) <= 1:
         return records
-    name = abspath(storable(game.source or ""))
-    named = [r for r in records if abspath(storable(str(r.fields.get("source")))) == name]
+    name = source_key(game.source or "")
+    named = [r for r in records if source_key(str(r.fields.get("source"))) == name]
     if chosen := named or [r for r in records if r.fields.get("digest") == game.digest]:
         return chosen
     raise InputError(f"none of its {len(records):,} records is about {game.source}")

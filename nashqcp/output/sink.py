@@ -1,18 +1,27 @@
 """Where output goes: standard output or a file, written at once and unbuffered."""
 
 import errno
+import importlib
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from typing import IO
+from contextlib import contextmanager, nullcontext, suppress
+from typing import IO, Any, Protocol
 
+from nashqcp import compression
 from nashqcp.errors import OutputError, UsageError, reason
 from nashqcp.output.layouts import Layout
+from nashqcp.output.lock import beside, exclusive
+
+_OTHER_PACKINGS = (".zip", ".zst", ".7z", ".lz4", ".lzma", ".br", ".z", ".tar", ".tgz", ".rar")
 
 
 def check_writable(path: str) -> None:
     """Refuse before the work is done, without touching the file."""
+    if path.lower().endswith(_OTHER_PACKINGS) and not os.path.exists(path):
+        raise UsageError(
+            f"{path}: cannot be written as that; compress to {', '.join(compression.SUFFIXES)}"
+        )
     folder = os.path.dirname(path) or "."
     if os.path.isdir(path):
         raise UsageError(f"{path}: cannot be written: it is a directory")
@@ -35,13 +44,21 @@ def explaining(path: str | None) -> Iterator[None]:
         ) from None
 
 
+class Writer(Protocol):
+    def write(self, text: str) -> None: ...
+
+    def close(self) -> None: ...
+
+
 class Sink:
     """Records in one layout. A file is opened, and so emptied, only when there is one to write."""
 
-    def __init__(self, path: str | None, layout: Layout, holds: int | None = None) -> None:
+    def __init__(
+        self, path: str | None, layout: Layout, packing: str | None, holds: int | None = None
+    ) -> None:
         """With `holds`, the file has its opening and that many records, and is appended to."""
         self.path, self._layout, self._appends = path, layout, holds is not None
-        self._records = holds or 0
+        self._packing, self._records = packing, holds or 0
         self._stream: IO[bytes] | None = None
 
     def write(self, text: str) -> None:
@@ -59,6 +76,8 @@ class Sink:
                 finally:
                     if self.path:
                         self._stream.close()
+                if self._packing and self.path and os.path.isfile(self.path) and not self._appends:
+                    write_whole(self.path, stored_lines(self.path))  # One stream is far smaller.
 
     def _open(self) -> None:
         if self.path:
@@ -70,9 +89,13 @@ class Sink:
 
     def _put(self, text: str) -> None:
         assert self._stream
-        data = memoryview(text.encode("utf-8", "backslashreplace"))
-        while data:
-            data = data[self._stream.write(data) :]
+        data = text.encode("utf-8", "backslashreplace")
+        if self._packing:  # Each record is a stream of its own, so that a killed run loses none.
+            quickly = {"preset": 0} if self._packing == "lzma" else {"compresslevel": 1}
+            data = importlib.import_module(self._packing).compress(data, **quickly)
+        rest = memoryview(data)
+        while rest:
+            rest = rest[self._stream.write(rest) :]
         self._stream.flush()
 
 
@@ -82,23 +105,28 @@ def standard_output() -> IO[bytes]:
     return sys.stdout.buffer
 
 
-def write_whole(path: str | None, pieces: Iterable[str]) -> None:
-    """Write text to a file, which is replaced only once all of it is written."""
+def write_whole(path: str | None, pieces: Iterable[str], plain: bool = False) -> None:
+    """Write text to a file, which is replaced only once all of it is written.
+
+    Unless it is to be `plain`, it is compressed as its name says.
+    """
+    packing = None if plain else compression.of_name(path)
     with explaining(path):
         if path and (os.path.isfile(path) or not os.path.exists(path)):
-            _replace(os.path.realpath(path), pieces)
+            with exclusive(path):
+                _replace(os.path.realpath(path), pieces, packing)
         elif path:
             with open(path, "wb") as device:
-                _write(device, pieces)
+                _write(device, pieces, packing)
         else:
-            _write(standard_output(), pieces)
+            _write(standard_output(), pieces, packing)
 
 
-def _replace(path: str, pieces: Iterable[str]) -> None:
-    partial = os.path.join(os.path.dirname(path), f".{os.path.basename(path)[:200]}.partial")
+def _replace(path: str, pieces: Iterable[str], packing: str | None) -> None:
+    partial = beside(path, "partial")
     try:
         with open(partial, "wb") as file:
-            _write(file, pieces)
+            _write(file, pieces, packing)
             if os.path.exists(path):
                 os.chmod(partial, os.stat(path).st_mode)
                 os.fsync(file.fileno())
@@ -108,6 +136,33 @@ def _replace(path: str, pieces: Iterable[str]) -> None:
             os.remove(partial)
 
 
-def _write(stream: IO[bytes], pieces: Iterable[str]) -> None:
-    stream.writelines(piece.encode("utf-8", "backslashreplace") for piece in pieces)
+def _write(stream: IO[bytes], pieces: Iterable[str], packing: str | None) -> None:
+    if packing == "gzip":
+        import gzip
+
+        target: Any = gzip.GzipFile("", "wb", 6, stream, mtime=0)  # Without our partial name
+    else:
+        target = (
+            importlib.import_module(packing).open(stream, "wb") if packing else nullcontext(stream)
+        )
+    with target as opened:
+        opened.writelines(piece.encode("utf-8", "backslashreplace") for piece in pieces)
     stream.flush()
+
+
+def packing_of(path: str) -> str | None:
+    with open(path, "rb") as file:
+        return compression.of_content(file.read(8))
+
+
+def stored_lines(path: str) -> Iterator[str]:
+    """The lines of a file that we wrote, as far as a compressed one was written whole."""
+    packing = packing_of(path)
+    opener: Any = importlib.import_module(packing).open if packing else open
+    with opener(path, "rt", encoding="utf-8-sig", errors="replace", newline="\n") as file:
+        try:
+            yield from file
+        except EOFError:
+            return
+        except Exception as error:  # Each decompressor has exceptions of its own.
+            raise OSError(reason(error)) from None

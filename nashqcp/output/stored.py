@@ -2,13 +2,14 @@
 
 import csv
 import json
+import os
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
 from nashqcp.errors import InputError
 from nashqcp.labels import from_cell
-from nashqcp.output.csv_rows import COLUMNS
+from nashqcp.output.csv_rows import COLUMNS, storable
 from nashqcp.result import SCHEMA
 
 _NOT_A_RECORD = "this is not a result record"
@@ -85,6 +86,11 @@ def csv_records(lines: Iterable[str], ends_whole: bool = False) -> Iterator[Stor
         raise Torn("the last record is cut short", reader.line_num)
     if rows:
         yield _group(rows, seen, reader.line_num)
+
+
+def source_key(source: str) -> str:
+    """Two records are of one game if their sources have the same key."""
+    return os.path.abspath(storable(source))
 
 
 def peek(lines: Iterable[str]) -> tuple[str, Iterator[str]]:

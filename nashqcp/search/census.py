@@ -1,5 +1,7 @@
 """Every equilibrium, by subdividing every support, with a few points for each continuum."""
 
+import sys
+import time
 from contextlib import closing, suppress
 from dataclasses import replace
 
@@ -78,6 +80,8 @@ class _Census:
         largest = _largest(supports)
         result.complete = self._finished and not supports
         result.equilibria = self._without_flood(largest)
+        if sys.exception():  # Whoever interrupted is waiting.
+            attempt.deadline, attempt.progress.stop = time.perf_counter(), False
         attempt.deadline += _GRACE
         with suppress(OutOfTime):
             self._add_representatives(result.equilibria)

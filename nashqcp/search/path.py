@@ -18,6 +18,7 @@ _GROWTH, _MOST_GROWTHS = 1.5, 14
 # Below these sizes, handing work to another thread costs more than it saves.
 _PAYOFFS_FOR_THREADS, _STRATEGIES_FOR_THREADS = 150_000, 200
 _SECONDS_BETWEEN_REPORTS = 0.5
+_ROUNDING = 1e-14
 
 
 def find(attempt: Attempt, paths: int) -> Equilibrium | None:
@@ -26,7 +27,12 @@ def find(attempt: Attempt, paths: int) -> Equilibrium | None:
     with closing(_Paths(attempt)) as search:
         for profile in search.ends(paths):
             return attempt.accept_polished(profile)
-    return None
+    closest = attempt.closest
+    if not (closest and attempt.closest_passes and closest.relative_epsilon < _ROUNDING):
+        return None
+    # A probability is too small for polishing to see, and the path itself got as near as it would.
+    tidy = as_profile([[p * (p > _ROUNDING) for p in mix] for mix in closest.probabilities])
+    return (tidy and attempt.judge(tidy)) or closest
 
 
 def ends(attempt: Attempt, paths: int) -> Iterator[Profile]:

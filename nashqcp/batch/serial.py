@@ -1,0 +1,24 @@
+"""Solves a batch in this process, one game after another."""
+
+from collections.abc import Iterator
+
+from nashqcp.attempt import Progress
+from nashqcp.batch.task import Done, Order, Task, cut_short, perform
+
+
+class Serial:
+    def __init__(self, tasks: Iterator[Task], order: Order, progress: Progress) -> None:
+        self._tasks, self._order, self._progress = tasks, order, progress
+        self._last: list[Done] = []
+
+    def results(self) -> Iterator[Done]:
+        for task in self._tasks:
+            self._last = [perform(task, self._order, self._progress.reset())]
+            yield self._last[0]
+        self._last = []
+
+    def rescue(self) -> list[Done]:
+        return [*self._last, *cut_short(self._progress, self._order)]
+
+    def close(self) -> None:
+        self._last = []
