@@ -97,7 +97,7 @@ def _find_one(attempt: Attempt) -> Equilibrium:
     try:
         return first(attempt)
     except GaveUp as why:
-        if not others or isinstance(why, BeyondPrecision):
+        if not others or isinstance(why, BeyondPrecision) or attempt.closest_passes:
             raise
         attempt.note(f"the {attempt.result.method} stage was given up: {why}")
     return others[0](attempt)
