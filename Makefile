@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(wildcard nashqcp/kernels/*.pyx nashqcp/kernels/*.pxd nashqcp/kernels/*.h)
+KERNELS := $(shell find nashqcp -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
 .PHONY: run test test-lowest lint wheel-test sanitize clean
 
@@ -39,14 +39,15 @@ wheel-test: $(VENV)/tools
 sanitize: $(VENV)/tools
 	rm -rf build/sanitize && mkdir -p build/sanitize
 	cp -r nashqcp tests sample_games setup.py pyproject.toml README.md build/sanitize
-	cd build/sanitize && rm -f nashqcp/kernels/*.so && \
+	cd build/sanitize && find nashqcp -name '*.so' -delete && \
 	NASHQCP_SANITIZE=1 $(abspath $(BIN))/python setup.py -q build_ext --inplace && \
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$$PWD $(abspath $(BIN))/pytest -q -n 2 -k "not 5x3 and not 3x5" \
-	tests/test_kernels.py tests/test_solve.py tests/test_all.py tests/test_proofs.py tests/test_format_properties.py
+	tests/numerics tests/games tests/solving tests/methods tests/proof tests/formats --ignore tests/methods/test_miqcp.py
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info nashqcp/kernels/*.so
+	rm -rf $(VENV) build dist *.egg-info
+	find nashqcp -name '*.so' -delete
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

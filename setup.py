@@ -8,7 +8,7 @@ import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-KERNELS = Path("nashqcp/kernels")
+PACKAGE, HEADERS = Path("nashqcp"), Path("nashqcp/numerics")
 SANITIZE = os.environ.get("NASHQCP_SANITIZE") == "1"
 
 # No -ffast-math and no -march: proofs rely on IEEE rounding, and wheels must run anywhere.
@@ -22,15 +22,15 @@ else:
 
 extensions = [
     Extension(
-        f"nashqcp.kernels.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=[KERNELS.as_posix(), numpy.get_include()],
-        depends=[header.as_posix() for header in KERNELS.glob("*.h")],
+        include_dirs=[HEADERS.as_posix(), numpy.get_include()],
+        depends=[header.as_posix() for header in HEADERS.glob("*.h")],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
-    for source in sorted(KERNELS.glob("*.pyx"))
+    for source in sorted(PACKAGE.rglob("*.pyx"))
 ]
 
 setup(

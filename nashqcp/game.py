@@ -8,24 +8,31 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nashqcp import conditioning
+from nashqcp import old_pickles
 from nashqcp.errors import InputError, reason
-from nashqcp.kernels.table import Table
+from nashqcp.games.interface import Assessment, Profile
+from nashqcp.games.table import conditioning
+from nashqcp.games.table.payoffs import Table
 from nashqcp.labels import distinct
+from nashqcp.numerics.doubles import finite, summing_exactly
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from numpy.typing import ArrayLike, NDArray
 
-    from nashqcp.rational import Fractions
+    from nashqcp.numerics.rational import Fractions
 
     Floats = NDArray[np.float64]
 
-Profile = list[list[float]]
-"""Each player's probabilities."""
-Support = tuple[tuple[int, ...], ...]
-"""Some strategies of each player, by position."""
-
 MAX_PLAYERS = 62  # NumPy has 64 axes, and the readers need two more than there are players.
+_TRACE = 1e-5  # A smaller probability would lose digits if its mix were made to sum to exactly 1.
+_DERIVED = (
+    *("numerals", "_numerals", "rounds_apart", "working", "incentives", "table", "centred"),
+    *("offsets", "scales", "ranges"),
+)
+
+old_pickles.register()
 
 
 class Game:
@@ -106,6 +113,18 @@ class Game:
     def __repr__(self) -> str:
         return f"<Game {'x'.join(map(str, self.shape))} {self.source or self.title!r}>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Plain data, so that a pickle names no code but this class."""
+        state = {name: value for name, value in vars(self).items() if name not in _DERIVED}
+        return state | {"numerals": self.numerals if self.is_rounded else None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        given = state.get("numerals")
+        # Release 1.0.0 stored a function that makes them.
+        numerals = state.get("_numerals", None if given is None else partial(np.asarray, given))
+        Game.__init__(self, state["payoffs"], numerals=numerals)
+        vars(self).update((k, v) for k, v in state.items() if k not in (*_DERIVED, "payoffs"))
+
     @cached_property
     def numerals(self) -> NDArray[Any]:
         """The payoffs as they were given."""
@@ -113,10 +132,30 @@ class Game:
 
     def exact(self, player: int, selection: Sequence[Sequence[int]] | None = None) -> Fractions:
         """A player's exact payoffs, at the selected strategies of each player or at all."""
-        from nashqcp.rational import to_fractions
+        from nashqcp.numerics.rational import to_fractions
 
         numerals = self.numerals[player]
         return to_fractions(numerals if selection is None else numerals[np.ix_(*selection)])
+
+    def assess(self, profile: Profile) -> Assessment:
+        if self.incentives is self.payoffs:
+            return profile, *self.table.payoffs_and_gains(profile)
+        profile = [
+            mix if any(0 < p < _TRACE for p in mix) else summing_exactly(mix) for mix in profile
+        ]
+        payoffs, gains, stakes = self.table.payoffs_and_gains(profile)
+        if self.incentives is not self.working:
+            payoffs = Table(self.working).payoffs_and_gains(profile)[0]
+        units = zip(self.offsets, self.scales, payoffs, strict=True)
+        return profile, [finite(offset + scale * u) for offset, scale, u in units], gains, stakes
+
+    def live_range(self, player: int) -> float:
+        return self.centred[player].live_range
+
+    def exact_values(self, profile: list[list[Fraction]]) -> list[list[Fraction]]:
+        from nashqcp.games.table.exact import strategy_values
+
+        return strategy_values(self, profile)
 
     @property
     def is_rounded(self) -> bool:
@@ -202,7 +241,7 @@ def _doubles(tables: list[NDArray[Any]]) -> tuple[Floats, Callable[[], NDArray[A
     """The nearest doubles, and the numbers themselves where the two may differ."""
     if all(_fits_doubles(table) for table in tables):
         return np.array(tables, dtype=np.float64), None
-    from nashqcp.rational import to_fractions
+    from nashqcp.numerics.rational import to_fractions
 
     try:
         exact = to_fractions(np.array([table.astype(object) for table in tables], dtype=object))

@@ -32,6 +32,15 @@ def printable(text: str) -> str:
     return re.sub(_UNPRINTABLE, lambda match: ascii(match[0])[1:-1], text)
 
 
+def without_controls(text: str) -> str:
+    """For a game file: each control character but the tab and the line break becomes a space."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
 def excerpt(text: str | bytes, length: int = 40) -> str:
     """A short quotation of a user's text, for a message."""
     if isinstance(text, bytes):

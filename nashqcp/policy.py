@@ -1,26 +1,34 @@
-"""Which methods run, in what order, under one deadline."""
+"""Runs the methods that serve a question, in the registry's order and under one deadline."""
 
 from __future__ import annotations
 
+import importlib
+import math
 import os
 import time
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from typing import Any, Unpack
 
-from nashqcp.attempt import INTERRUPTS, Attempt, BeyondPrecision, GaveUp, OutOfTime, Progress
 from nashqcp.game import Game
-from nashqcp.options import Keywords, Options
-from nashqcp.regret import centroid
 from nashqcp.result import Equilibrium, Result, Status
-from nashqcp.search import path, pure
+from nashqcp.solving.attempt import (
+    INTERRUPTS,
+    Attempt,
+    BeyondPrecision,
+    GaveUp,
+    OutOfTime,
+    Progress,
+)
+from nashqcp.solving.options import Keywords, Options
+from nashqcp.solving.registry import METHODS
+from nashqcp.solving.regret import centroid
 
-PATHS_BEFORE_HAND_OVER = 24
-_PATHS_ALONE = 200
-_PATHS_WITHOUT_ALTERNATIVE = 1000
-_MOST_PAYOFFS_FOR_COMPLETE = 5000  # Beyond this, another path is a far better bet.
-_PATHS_FOR_A_START = 8  # The better the first incumbent, the more is pruned.
+_EFFORT_FOR_A_START = 8  # The better the first incumbent, the more is pruned.
+_EFFORT_AS_A_LAST_RESORT = 24
 _MOST_STRATEGIES_TO_SUBDIVIDE_TWO = 20  # Beyond this, the linear program is quicker.
-_SHARE_FOR_A_FALLBACK = 0.2  # Of the time limit
+_SHARE_FOR_SAMPLES = 0.2  # Of the time limit
 
 
 def solve(game: Game | str | os.PathLike[str] | Any, **options: Unpack[Keywords]) -> Result:
@@ -73,90 +81,94 @@ def _answer(attempt: Attempt) -> None:
 
 def check_solver_parameters(options: Options) -> None:
     if options.solver_param:
-        from nashqcp.miqcp.dispatch import check_parameters
+        from nashqcp.methods.miqcp.dispatch import check_parameters
 
         check_parameters(options.solver, options.solver_param)
 
 
+def _stages(attempt: Attempt, question: str, first: str | None = None) -> Iterator[Any]:
+    """Enter each method that serves the question, and give its function for it."""
+    chosen = "auto" if question == "samples" else attempt.options.method
+    for name in _serving(question, chosen, len(attempt.game.shape), first):
+        attempt.enter(name)
+        yield _function(name, question)
+
+
+@cache
+def _serving(question: str, chosen: str, players: int, first: str | None) -> list[str]:
+    """The method `first` goes before the other complete ones, which are those that optimise."""
+    names = [
+        name
+        for name, method in METHODS.items()
+        if getattr(method, question)
+        and chosen in ("auto", name)
+        and method.players in (None, players)
+    ]
+    return sorted(names, key=lambda name: bool(METHODS[name].optimize) * (1 + (name != first)))
+
+
+@cache
+def _function(name: str, question: str) -> Callable[..., Any]:
+    module = importlib.import_module(f"nashqcp.methods.{getattr(METHODS[name], question)}")
+    function: Callable[..., Any] = getattr(module, question)
+    return function
+
+
 def _find_one(attempt: Attempt) -> Equilibrium:
-    method = attempt.options.method
-    if method == "auto":
+    options, refusal, given_up = attempt.options, None, None
+    if options.write_model:
         _write_model(attempt)
-        large = attempt.game.payoffs.size > _MOST_PAYOFFS_FOR_COMPLETE
-        paths = _PATHS_WITHOUT_ALTERNATIVE if large else PATHS_BEFORE_HAND_OVER
-        if found := pure.find(attempt) or path.find(attempt, paths):
-            return found
-    if method == "path":
-        if found := path.find(attempt, _PATHS_ALONE):
-            return found
-        raise GaveUp(f"none of {_PATHS_ALONE} paths led to an equilibrium; try --method auto")
-    complete = [_by_subdivision, _by_miqcp]
-    first, *others = {"subdivide": complete[:1], "miqcp": complete[1:]}.get(method) or (
-        complete[::-1] if attempt.options.miqcp_first else complete
-    )
-    try:
-        return first(attempt)
-    except GaveUp as why:
-        if not others or isinstance(why, BeyondPrecision) or attempt.closest_passes:
-            raise
-        attempt.note(f"the {attempt.result.method} stage was given up: {why}")
-    return others[0](attempt)
-
-
-def _by_subdivision(attempt: Attempt) -> Equilibrium:
-    from nashqcp.search import subdivide
-
-    return subdivide.find(attempt)
-
-
-def _by_miqcp(attempt: Attempt) -> Equilibrium:
-    from nashqcp.miqcp import stage
-
-    return stage.find(attempt)
+    # Without `_stages`, whose generator would cost a small game a tenth of its time.
+    first = "miqcp" if options.miqcp_first else None
+    for name in _serving("find", options.method, len(attempt.game.shape), first):
+        if given_up:
+            attempt.note(f"the {given_up} stage was given up: {refusal}")
+        attempt.enter(name)
+        try:
+            found: Equilibrium | None = _function(name, "find")(attempt)
+        except GaveUp as why:
+            if isinstance(why, BeyondPrecision) or attempt.closest_passes:
+                raise
+            refusal, given_up = why, name
+        else:
+            if found:
+                return found
+    raise refusal or GaveUp("no method found a profile within the tolerance")
 
 
 def _list_all(attempt: Attempt) -> None:
-    from nashqcp.search import census, extreme
-
-    result, options = attempt.result, attempt.options
+    result = attempt.result
     result.complete = False
     # With a time limit, the cheap supports may hold nothing, where a path finds something at once.
-    fallback = _quick_equilibria(attempt, 1) if options.time_limit < float("inf") else []
+    fallback = _samples(attempt, 1) if attempt.options.time_limit < math.inf else []
     try:
-        two = len(attempt.game.shape) == 2 and options.method == "auto"
-        (extreme if two else census).list_all(attempt)
+        any(list_all(attempt) for list_all in _stages(attempt, "list_all"))
     finally:
         result.equilibria = result.equilibria or fallback
     if not result.equilibria:
         result.complete = False
-        result.equilibria = _quick_equilibria(attempt, PATHS_BEFORE_HAND_OVER)[:1]
+        result.equilibria = _samples(attempt, _EFFORT_AS_A_LAST_RESORT)[:1]
     if not result.equilibria:
         raise GaveUp("no open support led to a profile within the tolerance")
 
 
 def _optimize(attempt: Attempt, objective: str) -> None:
-    from nashqcp.goal import Goal
-    from nashqcp.miqcp import stage
-    from nashqcp.search import best, extreme
-    from nashqcp.search.incumbent import Incumbent
+    from nashqcp.methods.incumbent import Incumbent
+    from nashqcp.solving.goal import Goal
 
-    game, method = attempt.game, attempt.options.method
+    game, automatic = attempt.game, attempt.options.method == "auto"
     incumbent = Incumbent(attempt, Goal.of(objective, game))
-    stages = {"subdivide": [best], "miqcp": [stage], "auto": [best, stage]}[method]
-    if len(game.shape) == 2 and sum(game.shape) > _MOST_STRATEGIES_TO_SUBDIVIDE_TWO:
-        stages.reverse()
-    if len(game.shape) == 2 and method == "auto":
-        stages.insert(stages.index(best) + 1, extreme)
+    linear = len(game.shape) == 2 and sum(game.shape) > _MOST_STRATEGIES_TO_SUBDIVIDE_TWO
+    stages = _stages(attempt, "optimize", "miqcp" if linear else None)
     try:
-        if method == "auto":
-            _write_model(attempt)
-            for found in _quick_equilibria(attempt, _PATHS_FOR_A_START):
-                incumbent.offer(found)
-        while stages and not incumbent.optimal:
+        _write_model(attempt)
+        for found in _samples(attempt, _EFFORT_FOR_A_START) if automatic else ():
+            incumbent.offer(found)
+        while not incumbent.optimal and (optimize := next(stages, None)):
             try:
-                stages.pop(0).optimize(attempt, incumbent)
+                optimize(attempt, incumbent)
             except GaveUp as why:
-                if method != "auto":
+                if not automatic:
                     raise
                 attempt.note(f"the {attempt.result.method} stage was given up: {why}")
         if incumbent.best is None:
@@ -170,22 +182,23 @@ def _optimize(attempt: Attempt, objective: str) -> None:
         attempt.result.equilibria = [incumbent.best] if incumbent.best else []
 
 
-def _quick_equilibria(attempt: Attempt, paths: int) -> list[Equilibrium]:
-    """What the fast searches find within a share of the time limit; certified if that is asked."""
-    found, deadline = [], attempt.deadline
-    attempt.deadline = time.perf_counter() + _SHARE_FOR_A_FALLBACK * attempt.seconds_left
+def _samples(attempt: Attempt, effort: int) -> list[Equilibrium]:
+    """What the quick methods find within a share of the time limit; certified if that is asked."""
+    found: list[Equilibrium] = []
+    deadline = attempt.deadline
+    attempt.deadline = time.perf_counter() + _SHARE_FOR_SAMPLES * attempt.seconds_left
     with suppress(OutOfTime):
-        found.append(pure.find(attempt))
-        if paths > 1 or not found[0]:
-            found += map(attempt.judge, path.ends(attempt, paths))
+        for samples in _stages(attempt, "samples"):
+            found += samples(attempt, effort)
+            if found and effort == 1:
+                break
     attempt.deadline = deadline
-    equilibria = [equilibrium for equilibrium in found if equilibrium]
-    return [_certified(attempt, e) for e in equilibria] if attempt.options.all else equilibria
+    return [_certified(attempt, each) for each in found] if attempt.options.all else found
 
 
 def _write_model(attempt: Attempt) -> None:
-    if attempt.options.write_model:
-        from nashqcp.miqcp import stage
+    if attempt.options.write_model and attempt.options.method == "auto":
+        from nashqcp.methods.miqcp import stage
 
         stage.write_model(attempt)
 
@@ -229,6 +242,6 @@ def _as_game(game: Any) -> Game:
         raise TypeError(
             f"solve() takes a Game, a pygambit game or a path, not {type(game).__name__}"
         )
-    from nashqcp.formats.gambit import from_pygambit
+    from nashqcp.formats.gambit.bridge import from_pygambit
 
     return from_pygambit(game)

@@ -3,7 +3,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
-from nashqcp.formats import nfg
+from nashqcp.formats.gambit import nfg
 from nashqcp.generate.draw import draw
 
 settings.register_profile(

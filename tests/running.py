@@ -18,7 +18,7 @@ import psutil
 import pytest
 
 ROOT = Path(__file__).parent.parent
-GAMES, SAMPLES = ROOT / "tests" / "games", ROOT / "sample_games"
+GAMES, SAMPLES = ROOT / "tests" / "data", ROOT / "sample_games"
 SHARED = ROOT.parent / "shared" / "games"
 COMMAND = [sys.executable, "-P", "-m", "nashqcp"]
 SCHEMA = jsonschema.Draft202012Validator(

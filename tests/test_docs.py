@@ -104,11 +104,28 @@ def test_imports_go_one_way():
         for row in table(ROOT / "docs" / "architecture.md")
         if " " not in row[0].replace(", ", "")
     ]
-    level = {part: at for at, row in enumerate(rows) for part in re.findall(r"`(\w+)", row)}
+    level = {part: at for at, row in enumerate(rows) for part in re.findall(r"`([\w/]*\w)", row)}
+
+    def part_of(names):
+        prefixes = ("/".join(names[:2]), names[0])
+        return None if names == ["__version__"] else next(p for p in prefixes if p in level)
+
     for path in (ROOT / "nashqcp").rglob("[!_]*.py"):
-        own = path.relative_to(ROOT / "nashqcp").parts[0].removesuffix(".py")
+        own = part_of(path.relative_to(ROOT / "nashqcp").with_suffix("").parts)
         source = re.sub(r"(?m)^if TYPE_CHECKING:\n(?:    .*\n|\n)*", "", path.read_text())
         for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("nashqcp"):
-                part = [*node.module.split("."), node.names[0].name][1]
-                assert part in (own, "__version__") or level[part] < level[own], (path, part)
+                part = part_of([*node.module.split(".")[1:], node.names[0].name])
+                assert part in (own, None) or level[part] < level[own], (path, part)
+
+
+def test_the_schema_and_the_manual_list_what_is_registered():
+    from running import SCHEMA
+
+    from nashqcp.solving import registry
+
+    fields, manual = SCHEMA.schema["properties"], "".join(page.read_text() for page in PAGES)
+    for field in ("method", "solver", "formulation"):
+        names = getattr(registry, f"{field.upper()}S")
+        assert set(fields[field]["enum"]) == {*names, None}
+        assert all(name in manual for name in names)

@@ -8,10 +8,10 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from nashqcp import compression
-from nashqcp.formats.source import STANDARD_INPUT
+from nashqcp.formats.registry import GAME_SUFFIXES
+from nashqcp.formats.text.source import STANDARD_INPUT
+from nashqcp.system import compression
 
-GAME_SUFFIXES = (".nfg", ".game", ".gam", ".efg", ".agg", ".bagg", ".gbt")
 _ENDINGS = tuple(game + packed for game in GAME_SUFFIXES for packed in ("", *compression.SUFFIXES))
 _CHUNK = 4096
 

@@ -10,10 +10,10 @@ from contextlib import suppress
 from itertools import islice
 from operator import itemgetter
 
-from nashqcp.attempt import Progress
 from nashqcp.batch.serial import Serial
 from nashqcp.batch.task import Done, Order, Task, cut_short, perform, portable, unsolved
-from nashqcp.isolation import Child, Crashed, Emit, Overran, close_helper
+from nashqcp.solving.attempt import Progress
+from nashqcp.system.isolation import Child, Crashed, Emit, Overran, close_helper
 
 _SECONDS_BEFORE_POOL = 0.2  # Spent here first, to see how long games take.
 _SECONDS_WORTH_A_POOL = 0.8  # A worker needs a fifth of this to start.

@@ -3,8 +3,8 @@
 import threading
 
 import nashqcp
-from nashqcp.attempt import Progress
 from nashqcp.batch.task import Done, Order, Task, cut_short, perform
+from nashqcp.solving.attempt import Progress
 
 _SECONDS_BETWEEN_LOOKS = 0.2
 _stopped: set[str] = set()

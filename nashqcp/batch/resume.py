@@ -13,15 +13,15 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from nashqcp import compression
 from nashqcp.batch.task import Order, Task, loaded, portable
 from nashqcp.errors import InputError, UsageError, reason
-from nashqcp.formats.source import digest
+from nashqcp.formats.text.source import digest
 from nashqcp.labels import counted
 from nashqcp.output.csv_rows import HEADER, storable
 from nashqcp.output.layouts import LAYOUTS
 from nashqcp.output.sink import Sink, explaining, packing_of, stored_lines, write_whole
 from nashqcp.output.stored import Stored, Torn, csv_records, json_records, peek, source_key
+from nashqcp.system import compression
 
 _RESUMABLE = ("jsonl", "json", "csv", "tsv")
 

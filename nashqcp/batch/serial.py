@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from nashqcp.attempt import Progress
 from nashqcp.batch.task import Done, Order, Task, cut_short, perform
+from nashqcp.solving.attempt import Progress
 
 
 class Serial:

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from nashqcp import policy
-from nashqcp.attempt import Progress
 from nashqcp.errors import InputError, OutputError, UsageError, reason
-from nashqcp.formats import source
-from nashqcp.formats.limits import Limits
 from nashqcp.formats.reading import read_source
-from nashqcp.options import Options
+from nashqcp.formats.text import source
+from nashqcp.formats.text.limits import Limits
 from nashqcp.output.layouts import LAYOUTS
 from nashqcp.result import Result, Status
+from nashqcp.solving.attempt import Progress
+from nashqcp.solving.options import Options
 
 _OWN_DESCRIPTORS = ("/dev/", "/proc/")
 

@@ -11,9 +11,10 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
-from nashqcp.game import Game, Profile
-from nashqcp.options import PAPER_TOLERANCE
-from nashqcp.regret import measure
+from nashqcp.game import Game
+from nashqcp.games.interface import Profile
+from nashqcp.solving.options import PAPER_TOLERANCE
+from nashqcp.solving.regret import measure
 
 _BLOCK = 2**18  # Profiles whose regret is computed at once
 

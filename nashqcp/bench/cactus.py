@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from nashqcp.bench.race import Row
 from nashqcp.bench.tables import misses
-from nashqcp.options import PAPER_TOLERANCE
 from nashqcp.output.figures import figure
+from nashqcp.solving.options import PAPER_TOLERANCE
 
 _DASHES = ("-", "--", ":")
 

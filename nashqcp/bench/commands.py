@@ -33,7 +33,7 @@ def batch(folder: Path, games: int) -> Iterator[Comparison]:
     ]
     few, many = _copies(small, games, folder / "few"), _copies(small, 10 * games, folder / "many")
     solve = (*NASHQCP, "solve", "-o", results)
-    (theirs,) = fastest(1, command(sys.executable, "-c", _GAMBIT_LOOP, few))
+    (theirs,) = fastest(1, command(sys.executable, "-P", "-c", _GAMBIT_LOOP, few))
     ours, alone = fastest(3, command(*solve, few), command(*solve, few, "-j", 1))
     yield Comparison(f"{games:,} 3×3 files", "a pygambit loop of logit", ours, theirs)
     yield Comparison(f"{games:,} 3×3 files, one job", "a pygambit loop of logit", alone, theirs)
@@ -79,5 +79,5 @@ def _memory(folder: Path, results: Path) -> float:
     """Of the process that lists the games and writes the records; a worker holds only a chunk."""
     words = ["solve", "-q", "-j", "2", folder, "-o", results]
     return float(
-        subprocess.check_output([sys.executable, "-c", _PEAK_OF_COMMAND, *map(str, words)])
+        subprocess.check_output([sys.executable, "-P", "-c", _PEAK_OF_COMMAND, *map(str, words)])
     )

@@ -10,7 +10,7 @@ from nashqcp.bench.machine import peak_memory
 from nashqcp.bench.measure import Comparison, apart, fastest, saved
 from nashqcp.formats.reading import read_game
 from nashqcp.game import Game
-from nashqcp.isolation import Emit
+from nashqcp.system.isolation import Emit
 
 _SHAPES = {"5×10": (10,) * 5, "a tenth of 5×10": (10, 10, 10, 5, 2)}
 _TO_ARRAYS_SHAPE = (6,) * 5  # pygambit would take half a minute on 5×10.
@@ -62,7 +62,7 @@ def _as_outcomes(game: Game) -> str:
 
 
 def _memory(_: Emit, path: Path) -> float:
-    import nashqcp.formats.gamut  # noqa: F401  (An import is not part of reading.)
+    import nashqcp.formats.gamut.rows  # noqa: F401  (An import is not part of reading.)
 
     before = peak_memory()
     read_game(path)

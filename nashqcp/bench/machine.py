@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 from nashqcp import __version__
-from nashqcp.kernels.vector import instruction_set
+from nashqcp.numerics.vector import instruction_set
 
 
 def describe() -> dict[str, str]:

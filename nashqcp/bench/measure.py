@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, TypeVar
 
 from nashqcp.bench.tables import Table, ratio
 from nashqcp.errors import NashqcpError
-from nashqcp.formats.writing import WRITERS
+from nashqcp.formats.registry import WRITERS, function
 from nashqcp.game import Game
-from nashqcp.isolation import Child
 from nashqcp.output.columns import duration
+from nashqcp.system.isolation import Child
 
 T = TypeVar("T")
-NASHQCP = (sys.executable, "-m", "nashqcp")
+NASHQCP = (sys.executable, "-P", "-m", "nashqcp")
 
 
 class Comparison(NamedTuple):
@@ -67,7 +67,7 @@ def apart(function: Callable[..., T], *arguments: Any) -> T:
 
 def saved(game: Game, path: Path, form: str = "nfg") -> Path:
     with path.open("w", encoding="utf-8") as file:
-        file.writelines(WRITERS[form].write(game))
+        file.writelines(function(WRITERS[form].write)(game))
     return path
 
 

@@ -9,12 +9,13 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from nashqcp import policy
-from nashqcp.bench import baselines
-from nashqcp.formats import nfg
-from nashqcp.game import Game, Profile
-from nashqcp.kernels import selfplay
-from nashqcp.options import Keywords
+from nashqcp.bench import baselines, selfplay
+from nashqcp.formats.gambit import nfg
+from nashqcp.game import Game
+from nashqcp.games.interface import Profile
 from nashqcp.result import Result
+from nashqcp.solving.options import Keywords
+from nashqcp.solving.registry import FORMULATIONS, SELECTABLE, SOLVERS
 
 ITERATIONS, ITERATIONS_AT_5X10 = 10_000, 1000  # The paper's
 
@@ -115,14 +116,10 @@ BASELINES = {
 }
 FOR_ONE = {
     "auto": _ours(),
-    "path": _ours(method="path"),
-    "subdivide": _ours(method="subdivide"),
-    "miqcp": _ours(method="miqcp"),
+    **{name: _ours(method=name) for name in SELECTABLE},
     **{
         f"{formulation}-{solver}": _ours(method="miqcp", formulation=formulation, solver=solver)
-        for solver, formulation in itertools.product(
-            ("gurobi", "scip"), ("paper", "compact", "penalty")
-        )
+        for solver, formulation in itertools.product(SOLVERS, FORMULATIONS)
     },
     **GAMBIT,
     **BASELINES,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from nashqcp.bench.methods import METHODS, Answer, Setting
 from nashqcp.errors import reason
 from nashqcp.game import Game
-from nashqcp.isolation import Child, Crashed, Emit, Overran
-from nashqcp.kernels.dominance import first_pure_equilibrium
-from nashqcp.regret import as_profile, distance, measure
+from nashqcp.methods.pure.scan import first_pure_equilibrium
+from nashqcp.solving.regret import as_profile, distance, measure
+from nashqcp.system.isolation import Child, Crashed, Emit, Overran
 
 STRICT = 1e-6
 _GRACE = 0.7  # For a method that watches the clock itself

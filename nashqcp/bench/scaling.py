@@ -11,10 +11,10 @@ from nashqcp.bench.measure import Comparison, apart, fastest
 from nashqcp.bench.suites import SUITES, Size, drawn
 from nashqcp.errors import NashqcpError
 from nashqcp.game import Game
+from nashqcp.games.table.contraction import Contraction
 from nashqcp.generate.draw import draw
-from nashqcp.isolation import Emit
-from nashqcp.kernels.contraction import Contraction
 from nashqcp.policy import solve
+from nashqcp.system.isolation import Emit
 
 SIZES = ((2, 100), (2, 500), (3, 50), (3, 100), (5, 10), (6, 10), (12, 2), (16, 2))
 _REPEATS = 50

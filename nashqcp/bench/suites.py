@@ -13,7 +13,7 @@ from nashqcp.formats.reading import read_game
 from nashqcp.game import Game
 from nashqcp.generate.classes import least_correlation
 from nashqcp.generate.draw import CLASSES, draw
-from nashqcp.kernels.dominance import first_pure_equilibrium
+from nashqcp.methods.pure.scan import first_pure_equilibrium
 
 Size = tuple[int, int]
 """Players and actions."""

@@ -12,9 +12,9 @@ from nashqcp.bench.methods import FOR_ALL, FOR_ONE
 from nashqcp.bench.suites import SUITES, Size
 from nashqcp.cli.common import Count, say
 from nashqcp.errors import UsageError
-from nashqcp.labels import excerpt
-from nashqcp.options import Options
+from nashqcp.labels import excerpt, flag
 from nashqcp.output.sink import explaining
+from nashqcp.solving.options import Options
 
 _FLAGS = {"directory": "--from"}
 
@@ -87,8 +87,7 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
 
 def _refuse(names: set[str], user: str) -> None:
     if names:
-        flag = _FLAGS.get(min(names), "--" + min(names).replace("_", "-"))
-        raise UsageError(f"{flag} does not go with {user}")
+        raise UsageError(f"{_FLAGS.get(min(names)) or flag(min(names))} does not go with {user}")
 
 
 def _methods(listed: str, suite: str) -> tuple[str, ...]:

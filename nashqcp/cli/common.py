@@ -26,8 +26,8 @@ def is_terminal(stream: IO[str] | None) -> bool:
 
 def reading_options(command: F) -> F:
     """Adds the keywords of `read_game`."""
-    from nashqcp.formats.limits import Limits
     from nashqcp.formats.reading import READERS
+    from nashqcp.formats.text.limits import Limits
 
     for flag, default, meaning in (
         ("--max-digits", Limits.max_digits, "Refuse a number with more characters."),

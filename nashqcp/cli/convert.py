@@ -4,14 +4,14 @@ from typing import Any
 
 import click
 
-from nashqcp import compression
 from nashqcp.cli.common import reading_options, say
 from nashqcp.cli.guards import check_output
 from nashqcp.errors import UsageError
 from nashqcp.formats.reading import read_game
-from nashqcp.formats.spelling import needs_fractions
-from nashqcp.formats.writing import WRITERS
+from nashqcp.formats.registry import WRITERS, function
+from nashqcp.formats.text.spelling import needs_fractions
 from nashqcp.output.sink import write_whole
+from nashqcp.system import compression
 
 
 @click.command()
@@ -36,14 +36,14 @@ def convert(source: str, output: str | None, to: str | None, **reading: Any) -> 
         check_output(output, [source])
     to = to or _format_for(output)
     game, writer = read_game(source, **reading), WRITERS[to]
-    write_whole(output, writer.write(game))
+    write_whole(output, function(writer.write)(game))
     if not writer.has_fractions and needs_fractions(game):
         say(f"{source}: the {to} format has no fractions, so some payoffs are rounded to 17 digits")
 
 
 def _format_for(output: str | None) -> str:
     suffix = compression.inner_suffix(output)
-    by_suffix = {writer.suffix: name for name, writer in WRITERS.items()}
+    by_suffix = {writer.written_suffix: name for name, writer in WRITERS.items()}
     if suffix and suffix not in by_suffix:
         raise UsageError(f"{output}: give --to, or end the name in one of {', '.join(by_suffix)}")
     return by_suffix.get(suffix, "nfg")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from nashqcp.attempt import Progress
+from nashqcp.solving.attempt import Progress
 
 _SECONDS_BEFORE_STAGE = 1.0
 _SECONDS_BETWEEN_FRAMES = 0.15

@@ -7,8 +7,8 @@ import click
 
 from nashqcp.cli.common import Count
 from nashqcp.errors import UsageError
-from nashqcp.formats import nfg
-from nashqcp.formats.limits import Limits
+from nashqcp.formats.gambit import nfg
+from nashqcp.formats.text.limits import Limits
 from nashqcp.generate.draw import CLASSES, draw
 from nashqcp.output.sink import explaining, write_whole
 

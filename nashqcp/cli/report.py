@@ -4,7 +4,6 @@ import sys
 import time
 from collections import Counter
 
-from nashqcp.attempt import INTERRUPTS
 from nashqcp.batch.finding import Listing
 from nashqcp.batch.task import Done, Executor
 from nashqcp.cli.common import NOT_SOLVED, UNREADABLE, is_terminal, say
@@ -12,6 +11,7 @@ from nashqcp.cli.display import Display
 from nashqcp.cli.interrupts import shield
 from nashqcp.labels import counted
 from nashqcp.output.sink import Writer
+from nashqcp.solving.attempt import INTERRUPTS
 
 _WORDS = {
     "solved": "solved",

@@ -11,9 +11,8 @@ from typing import Any
 
 import click
 
-from nashqcp import compression, policy
-from nashqcp.attempt import Progress
-from nashqcp.batch.finding import GAME_SUFFIXES, Listing
+from nashqcp import policy
+from nashqcp.batch.finding import Listing
 from nashqcp.batch.serial import Serial
 from nashqcp.batch.task import Done, Executor, Order, Task
 from nashqcp.cli.common import is_terminal, reading_options, say
@@ -22,13 +21,16 @@ from nashqcp.cli.guards import check_outputs, earlier_results
 from nashqcp.cli.report import Report
 from nashqcp.cli.solve_options import SolveCommand
 from nashqcp.errors import UsageError
-from nashqcp.formats.limits import Limits
-from nashqcp.formats.source import STANDARD_INPUT
+from nashqcp.formats.registry import GAME_SUFFIXES
+from nashqcp.formats.text.limits import Limits
+from nashqcp.formats.text.source import STANDARD_INPUT
 from nashqcp.labels import counted
-from nashqcp.options import Keywords, Options, available_cores
 from nashqcp.output.layouts import LAYOUTS, layout_for
 from nashqcp.output.lock import exclusive
 from nashqcp.output.sink import Sink, Writer, explaining
+from nashqcp.solving.attempt import Progress
+from nashqcp.solving.options import Keywords, Options, available_cores
+from nashqcp.system import compression
 
 
 @click.command(cls=SolveCommand)

@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from nashqcp.options import FORMULATIONS, METHODS, NORMALIZATIONS, SOLVERS
 from nashqcp.output.layouts import LAYOUTS
+from nashqcp.solving.options import FORMULATIONS, METHODS, NORMALIZATIONS, SOLVERS
 
 
 def _option(declarations: str, meaning: str, **attributes: Any) -> click.Option:

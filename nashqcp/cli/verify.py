@@ -12,17 +12,17 @@ import click
 
 from nashqcp.cli.common import NOT_SOLVED, is_terminal, reading_options, say
 from nashqcp.errors import InputError, UsageError
-from nashqcp.formats import source
-from nashqcp.formats.limits import Limits
 from nashqcp.formats.reading import read_game
+from nashqcp.formats.text import source
+from nashqcp.formats.text.limits import Limits
 from nashqcp.game import Game
 from nashqcp.labels import counted
-from nashqcp.options import Options
+from nashqcp.numerics.rational import float_above, fraction_text
 from nashqcp.output.columns import align
 from nashqcp.output.profiles import Given, read_profiles
 from nashqcp.output.sink import write_whole
 from nashqcp.proof.regrets import exact_regrets
-from nashqcp.rational import float_above, fraction_text
+from nashqcp.solving.options import Options
 
 _LARGEST = Fraction(sys.float_info.max)
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from nashqcp.errors import InputError, UsageError
-from nashqcp.formats.limits import Limits
+from nashqcp.formats.text.limits import Limits
 from nashqcp.game import Game
 from nashqcp.generate import classes
 from nashqcp.generate.functions import Floats

@@ -4,10 +4,10 @@ import json
 from collections.abc import Callable
 from typing import NamedTuple
 
-from nashqcp import compression
 from nashqcp.errors import UsageError
 from nashqcp.output import csv_rows
 from nashqcp.result import Result
+from nashqcp.system import compression
 
 _ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False)
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nashqcp.labels import counted, printable
+from nashqcp.labels import printable
 from nashqcp.output.figures import figure
+from nashqcp.output.text import how_many
 from nashqcp.result import Equilibrium, Result
 
 if TYPE_CHECKING:
@@ -78,8 +79,7 @@ def _row_name(result: Result, row: int, found: Equilibrium) -> str:
 
 def _title(result: Result) -> str:
     name = _short((result.title or "").strip().partition("\n")[0] or result.source or "", 60)
-    kind = "extreme " if result.enumerated == "extreme_equilibria" else ""
-    facts = counted(len(result.equilibria), f"{kind}equilibrium", f"{kind}equilibria")
+    facts = how_many(result)
     if result.complete is not None:
         facts += ", proved to be all" if result.complete else ", there may be more"
         facts += "" if all(e.isolated for e in result.equilibria) else " (* not proved isolated)"

@@ -9,12 +9,12 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from nashqcp.errors import InputError
-from nashqcp.formats.numbers import plain
+from nashqcp.formats.text.numbers import plain
 from nashqcp.game import Game
 from nashqcp.labels import counted, excerpt
+from nashqcp.numerics.rational import to_fraction
 from nashqcp.output.csv_rows import storable
 from nashqcp.output.stored import Stored, csv_records, json_records, peek, source_key
-from nashqcp.rational import to_fraction
 
 _NUMBER = re.compile(
     r"[-+]?(?:\d++/0*+[1-9]\d*+|(?=\.?\d)(\d*+\.?\d*+)(?:[eE][-+]?\d{1,3})?)", re.ASCII

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import IO, Any, Protocol
 
-from nashqcp import compression
 from nashqcp.errors import OutputError, UsageError, reason
 from nashqcp.output.layouts import Layout
 from nashqcp.output.lock import beside, exclusive
+from nashqcp.system import compression
 
 _OTHER_PACKINGS = (".zip", ".zst", ".7z", ".lz4", ".lzma", ".br", ".z", ".tar", ".tgz", ".rar")
 

@@ -3,14 +3,8 @@
 from nashqcp.labels import counted, printable
 from nashqcp.output.columns import align, duration
 from nashqcp.result import Equilibrium, Result
+from nashqcp.solving.registry import METHODS, SOLVERS
 
-_METHODS = {
-    "pure": "the search for a pure equilibrium",
-    "path": "the central path",
-    "subdivide": "subdivision",
-    "enummixed": "vertex enumeration",
-}
-_SOLVERS = {"gurobi": "Gurobi", "scip": "SCIP"}
 _LONGEST_TITLE, _LONGEST_FRACTION = 80, 24
 _MOST_UNPLAYED = 10  # With more strategies, or several equilibria, only played ones are shown.
 
@@ -31,6 +25,11 @@ def render(result: Result) -> str:
     return text
 
 
+def how_many(result: Result) -> str:
+    kind = (result.enumerated or "").removesuffix("equilibria").replace("_", " ")
+    return counted(len(result.equilibria), f"{kind}equilibrium", f"{kind}equilibria")
+
+
 def _heading(result: Result) -> str:
     title = (result.title or "").strip().partition("\n")[0]
     title = title if len(title) <= _LONGEST_TITLE else title[: _LONGEST_TITLE - 3] + "..."
@@ -42,19 +41,17 @@ def _heading(result: Result) -> str:
 def _outcome(result: Result) -> str:
     if result.status != "solved":
         return f"Not solved: {result.error}."
-    method = _METHODS.get(result.method or "", "the MIQCP")
+    method = METHODS[str(result.method)].title
     if result.solver:
-        method += f" ({result.formulation}, on {_SOLVERS[result.solver]})"
+        method += f" ({result.formulation}, on {SOLVERS[result.solver].title})"
     return f"Solved by {method} in {duration(result.seconds)}."
 
 
 def _answers(result: Result) -> list[str]:
     lines = []
     if result.complete is not None:
-        kind = "extreme " if result.enumerated == "extreme_equilibria" else ""
-        found = counted(len(result.equilibria), f"{kind}equilibrium", f"{kind}equilibria")
         proof = "proved to be all" if result.complete else "there may be more"
-        lines.append(f"{found}; {proof}.")
+        lines.append(f"{how_many(result)}; {proof}.")
     for members in result.convex_sets or ():
         numbers = ", ".join(str(member + 1) for member in members)
         lines.append(f"Equilibria {numbers} span a convex set of equilibria.")

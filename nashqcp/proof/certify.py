@@ -4,21 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from nashqcp.attempt import Attempt
-from nashqcp.game import Game, Profile, Support
-from nashqcp.proof.exact import (
-    Echelon,
-    ExactProfile,
-    against,
-    is_equilibrium,
-    strategy_values,
-    support_of,
-)
+from nashqcp.game import Game
+from nashqcp.games.interface import Profile, Support, support_of
+from nashqcp.games.table.exact import ExactProfile, against, is_equilibrium
+from nashqcp.numerics.echelon import Echelon
+from nashqcp.numerics.rational import float_above, fraction_text
 from nashqcp.proof.krawczyk import Enclosure, Strategy, bases, enclose
 from nashqcp.proof.recovery import guesses
-from nashqcp.rational import float_above, fraction_text
-from nashqcp.regret import distance
 from nashqcp.result import Equilibrium
+from nashqcp.solving.attempt import Attempt
+from nashqcp.solving.regret import distance
 
 _TIGHT = 1e-11  # Of a player's live range
 _MOST_EXACT_PAYOFFS = 200_000  # For the elimination that finds dependent equations
@@ -37,7 +32,7 @@ def certify(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
     for exact in guesses(game, profile, attempt.poll):
         if gap(exact, profile) > _FARTHEST_FRACTIONS + (enclosure.radius if enclosure else 0):
             continue
-        values = strategy_values(game, exact)
+        values = game.exact_values(exact)
         if is_equilibrium(exact, values) and (
             not enclosure or is_root_of(enclosure, exact, values)
         ):
@@ -146,10 +141,10 @@ def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | Non
     implied: set[Strategy] = set()
     if game.payoffs.size > _MOST_EXACT_PAYOFFS or max(map(len, support)) == 1:
         return None
-    values = strategy_values(game, [[*map(Fraction, mix)] for mix in profile])
+    values = game.exact_values([[*map(Fraction, mix)] for mix in profile])
     for player, base in enumerate(bases(profile)):
         table, independent = against(game, player, support), Echelon()
-        slack = _TIGHT * game.centred[player].live_range * game.scales[player]
+        slack = _TIGHT * game.live_range(player) * game.scales[player]
         least = values[player][base] - Fraction(slack)
         tight = [
             strategy

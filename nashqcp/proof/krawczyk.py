@@ -16,10 +16,11 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from nashqcp.game import Game, Profile
-from nashqcp.kernels.contraction import Contraction
-from nashqcp.proof.exact import strategy_values, support_of
-from nashqcp.regret import distance, summing_exactly
+from nashqcp.game import Game
+from nashqcp.games.interface import Profile, support_of
+from nashqcp.games.table.contraction import Contraction
+from nashqcp.numerics.doubles import summing_exactly
+from nashqcp.solving.regret import distance
 
 Strategy = tuple[int, int]
 """A player and one of their strategies."""
@@ -145,7 +146,7 @@ class _System:
 
     def _exact_step(self, rows: list[int], inverse: _Floats) -> float:
         """‖Y F(z)‖ with F evaluated exactly, for large or ill-conditioned supports."""
-        values = strategy_values(self.game, [[*map(Fraction, mix)] for mix in self.centre])
+        values = self.game.exact_values([[*map(Fraction, mix)] for mix in self.centre])
         residuals = np.array(
             [
                 float((values[i][s] - values[i][self.base[i]]) / Fraction(self.game.scales[i]))

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from nashqcp.game import Game, Profile, Support
-from nashqcp.proof.exact import Echelon, ExactProfile, against, support_of
+from nashqcp.game import Game
+from nashqcp.games.interface import Profile, Support, support_of
+from nashqcp.games.table.exact import ExactProfile, against
+from nashqcp.numerics.echelon import Echelon
 
 # A largest denominator, and how near a fraction must be to be more than a coincidence.
 # A double root is found to half the digits only.
@@ -57,7 +59,7 @@ def _solve_mix(
             continue
         table = against(game, other, support)
         rows = table - table[support[other][0]]
-        tight = _TIGHT * game.centred[other].live_range
+        tight = _TIGHT * game.live_range(other)
         gaps = abs((rows / Fraction(game.scales[other])).astype(float) @ near)
         # At the edge of a continuum, an unplayed strategy is tight too.
         for strategy in [*support[other][1:], *(at for at in gaps.argsort() if gaps[at] <= tight)]:

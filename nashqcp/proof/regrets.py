@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from nashqcp.game import Game
-from nashqcp.kernels.dominance import undominated
-from nashqcp.proof.exact import ExactProfile, strategy_values, support_of
-from nashqcp.rational import to_fractions
+from nashqcp.games.interface import support_of
+from nashqcp.games.table.dominance import undominated
+from nashqcp.games.table.exact import ExactProfile
+from nashqcp.numerics.rational import to_fractions
 
 _WHOLE = 1 - 1e-9  # A live range this near to the range is the range, but for rounding.
 
@@ -26,7 +27,7 @@ def exact_regrets(game: Game, profile: ExactProfile, rounded: bool = False) -> l
     """For a `rounded` profile, every payoff in play matters, however unlikely it is."""
     regrets = []
     stakes = game.table.payoffs_and_gains([[*map(float, mix)] for mix in profile])[2]
-    for player, values in enumerate(strategy_values(game, profile)):
+    for player, values in enumerate(game.exact_values(profile)):
         payoff = sum(
             (p * value for p, value in zip(profile[player], values, strict=True)), Fraction(0)
         )
@@ -34,7 +35,7 @@ def exact_regrets(game: Game, profile: ExactProfile, rounded: bool = False) -> l
             regrets.append(Regret(payoff, gain, gain, gain, None))
             continue
         reply, whole = values.index(max(values)), _range(game, player)
-        live = max(stakes[player], game.centred[player].live_range)
+        live = max(stakes[player], game.live_range(player))
         if rounded:
             live = max(live, _range_in_play(game, profile, player, reply))
         narrow = 0 < live < _WHOLE * game.ranges[player]

@@ -1,0 +1,1 @@
+"""Gambit's formats, and pygambit's games."""

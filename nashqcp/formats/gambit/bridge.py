@@ -1,0 +1,94 @@
+"""Games that pygambit holds, as strategic forms; and ours, as pygambit's."""
+
+import io
+import re
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from nashqcp.errors import InputError
+from nashqcp.formats.gambit import nfg
+from nashqcp.formats.gambit.header import read_nfg_header
+from nashqcp.formats.gambit.outcomes import parse_error, read_written
+from nashqcp.formats.text.document import Document
+from nashqcp.formats.text.limits import Limits
+from nashqcp.game import Game
+from nashqcp.numerics.rational import fraction_text
+from nashqcp.system.isolation import Crashed, Emit, Overran, helper
+
+# Far more than importing pygambit and expanding a game take: only a hang gets this far.
+_SECONDS, _SECONDS_PER_PAYOFF = 30.0, 2e-3
+
+
+def from_pygambit(game: Any, rename: Callable[[str], str] = str) -> Game:
+    limits = Limits(max_payoffs=2**62, max_digits=2**30)
+    players = list(game.players)
+    if hasattr(game, "get_behavior"):
+        strategies = [_plans(game, player, rename) for player in players]
+    else:
+        strategies = [[rename(name) for name in game.get_strategies(player)] for player in players]
+    names = {"title": game.title, "players": [*map(rename, players)], "strategies": strategies}
+    text = game.to_nfg().encode()
+    if text.startswith(b"{", read_nfg_header(text, 0, limits).body):
+        numbers, arrange = read_written(text, limits)
+        return numbers.game(arrange, **names)
+    return nfg.read(Document(text, "", limits)).renamed(**names)
+
+
+def to_pygambit(game: Game) -> Any:
+    """The same exact payoffs, with players and strategies numbered."""
+    import pygambit
+
+    players = " ".join(f'"{player + 1}"' for player in range(len(game.shape)))
+    tables = [game.exact(player).ravel(order="F") for player in range(len(game.shape))]
+    payoffs = " ".join(fraction_text(payoff) for row in zip(*tables, strict=True) for payoff in row)
+    counts = " ".join(map(str, game.shape))
+    return pygambit.read_nfg(io.StringIO(f'NFG 1 R "" {{ {players} }} {{ {counts} }} {payoffs} '))
+
+
+def expand(kind: str, text: bytes, payoffs: int, labels: list[str]) -> Game:
+    """Have pygambit read an `efg`, `agg` or `bagg` text, in a process that it may crash.
+
+    The text has `L0`, `L1`, ... in place of `labels`.
+    """
+    seconds = _SECONDS + _SECONDS_PER_PAYOFF * (payoffs + len(text))
+    try:
+        return helper().call(_expand, kind, text, labels, seconds=seconds)
+    except Crashed as crash:
+        raise InputError(f"the .{kind} file is damaged: Gambit's reader {crash}") from None
+    except Overran:
+        raise InputError(f"Gambit did not finish reading this game in {seconds:.0f} s") from None
+
+
+def _expand(_: Emit, kind: str, text: bytes, labels: list[str]) -> Game:
+    import pygambit
+
+    def rename(label: str) -> str:
+        return re.sub(r"L(\d+)", lambda match: labels[int(match[1])], label) if labels else label
+
+    try:
+        return from_pygambit(getattr(pygambit, f"read_{kind}")(io.BytesIO(text + b"\n")), rename)
+    except InputError as error:
+        raise InputError(error.cause) from None  # Its line is in pygambit's text, not the file.
+    except Exception as error:
+        raise parse_error(ValueError(rename(str(error)))) from None
+
+
+def _plans(game: Any, player: str, rename: Callable[[str], str]) -> list[str]:
+    """Each strategy's actions. A name that recurs is told apart by moves that lead to it."""
+    plans = [
+        [
+            (rename(action), "/".join(map(rename, history.actions)))
+            for history, action in behavior.items()
+        ]
+        for behavior in (game.get_behavior(player, name) for name in game.get_strategies(player))
+    ]
+    places = Counter(action for action, _ in {choice for plan in plans for choice in plan})
+    return [
+        "; ".join(
+            f"{action} after {moves}" if moves and places[action] > 1 else action
+            for action, moves in plan
+        )
+        or "(no move)"
+        for plan in plans
+    ]

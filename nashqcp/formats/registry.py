@@ -1,0 +1,99 @@
+"""Every format, once: how its content is recognised, and where it is read and written."""
+
+import importlib
+import os
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from nashqcp.formats.text.document import BLANK, Document
+
+
+class Format(NamedTuple):
+    """`read` and `write` name functions in `formats/`, which are imported when they are needed."""
+
+    recognise: Callable[[Document], object]
+    read: str
+    suffixes: tuple[str, ...] = ()
+    """Those that mark a file in a directory as a game."""
+    write: str = ""
+    written_suffix: str = ""
+    has_fractions: bool = True
+
+
+def function(path: str) -> Any:
+    module, _, name = path.rpartition(".")
+    return getattr(importlib.import_module(f"nashqcp.formats.{module}"), name)
+
+
+_GAMBIT = re.compile(rb'(?i)([ne])fg(?:(?:%s)+\d+(?:%s)*(?:[a-z]\b|"|\Z)|\s*\Z)' % (BLANK, BLANK))
+
+
+def _gambit(letters: bytes) -> Callable[[Document], object]:
+    return lambda file: (found := _GAMBIT.match(file.text, file.start)) and found[1] in letters
+
+
+def _xml(file: Document) -> object:
+    return b"<" in file.text[:100] and re.match(rb"\s*<(?:\?xml|!--|gambit)", file.text)
+
+
+def _counts(file: Document) -> object:
+    return re.match(rb"\d+\s+\d+(?:\s|\Z)|\d+\s*\Z", file.opening)
+
+
+def _graph(kind: bytes) -> Callable[[Document], object]:
+    """Old action-graph files lack their signature and are only numbers, so the name must tell."""
+
+    def recognise(file: Document) -> object:
+        found = re.match(rb"(?i)\s*#\s*(b?agg)\b", file.comments) or (
+            re.search(
+                rb"(?i)\.(b?agg)(?:\.\w+)?$", os.fsencode(file.name) if _counts(file) else b""
+            )
+        )
+        return found and found[1].lower() == kind
+
+    return recognise
+
+
+def _profile_rows(file: Document) -> object:
+    first = re.match(rb"\[[\d\s,]+(?:\]\s*(?::|\Z)|\Z)", file.opening)
+    return first and re.search(rb"\d", file.opening)
+
+
+def _pairs(file: Document) -> object:
+    return re.match(rb"(?i)\(\s*(?:[-+]?[\d.]|nan|-?inf)[^\s,()]*\s*(?:,|\Z)", file.opening)
+
+
+def _no_rows(file: Document) -> object:
+    special = b"GAMUT" in file.comments and re.search(rb"Actions:\s*\[", file.comments)
+    return special or not file.opening
+
+
+# A file has the first format that recognises it.
+FORMATS = {
+    "npy": Format(lambda file: file.data.startswith(b"\x93NUMPY"), "arrays.npy.read_npy"),
+    "npz": Format(lambda file: file.data.startswith((b"PK\3\4", b"PK\5\6")), "arrays.npy.read_npz"),
+    "nfg": Format(_gambit(b"nN"), "gambit.nfg.read", (".nfg",), "gambit.nfg.write", ".nfg"),
+    "efg": Format(_gambit(b"eE"), "gambit.efg.read", (".efg",)),
+    "gbt": Format(_xml, "gambit.gbt.read", (".gbt",)),
+    "agg": Format(_graph(b"agg"), "gambit.agg.read", (".agg",)),
+    "bagg": Format(_graph(b"bagg"), "gambit.agg.read_bayesian", (".bagg",)),
+    "gamut": Format(
+        _profile_rows,
+        "gamut.rows.read_simple",
+        (".game",),
+        "gamut.rows.write_simple",
+        ".game",
+        False,
+    ),
+    "gamut-pairs": Format(_pairs, "gamut.rows.read_matrix"),
+    "gamut-special": Format(_no_rows, "gamut.rows.refuse_without_rows"),
+    "gam": Format(_counts, "gamut.gam.read", (".gam",), "gamut.gam.write", ".gam", False),
+    "csv": Format(lambda _: True, "sheets.long_table.read", (), "sheets.long_table.write", ".csv"),
+}
+WRITERS = {name: form for name, form in FORMATS.items() if form.write}
+GAME_SUFFIXES = tuple(suffix for form in FORMATS.values() for suffix in form.suffixes)
+
+
+def parse(file: Document) -> Any:
+    return function(next(form for form in FORMATS.values() if form.recognise(file)).read)(file)

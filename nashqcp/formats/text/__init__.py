@@ -1,0 +1,1 @@
+"""Bytes, encodings, numbers and limits: what every reader needs."""

@@ -1,0 +1,36 @@
+"""A file's content, as the readers get it."""
+
+import re
+from functools import cached_property
+
+from nashqcp.formats.text import source
+from nashqcp.formats.text.limits import Limits
+from nashqcp.formats.text.numbers import plain
+
+BLANK = rb"\s|\xc2\xa0"
+_COMMENTS = re.compile(rb"(?:%s|(?:#|//).*)*+" % BLANK)
+
+
+class Document:
+    """`data` is decompressed. Only a format that is text asks for `text`, which may refuse."""
+
+    def __init__(self, data: bytes, name: str, limits: Limits, reader: str = "auto") -> None:
+        self.data, self.name, self.limits, self.reader = data, name, limits, reader
+
+    @cached_property
+    def text(self) -> bytes:
+        return source.decode(self.data)
+
+    @cached_property
+    def start(self) -> int:
+        """Where the comments at the top end."""
+        comments = _COMMENTS.match(self.text)
+        return comments.end() if comments else 0
+
+    @property
+    def comments(self) -> bytes:
+        return self.text[: self.start]
+
+    @cached_property
+    def opening(self) -> bytes:
+        return plain(self.text[self.start : self.start + 200])

@@ -1,0 +1,116 @@
+"""From a path or a pipe to bytes: read, decompressed, and decoded to UTF-8 with LF line ends."""
+
+import codecs
+import importlib
+import io
+import os
+import stat
+import sys
+from typing import IO
+
+from nashqcp.errors import InputError, reason
+from nashqcp.formats.text.limits import Limits
+from nashqcp.system import compression
+
+STANDARD_INPUT = "-"
+_MOST_LAYERS = 3
+_BOMB_RATIO = 200
+_CHUNK = 2**20
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE = 4096
+_CONTROLS, _MOST_CONTROLS = bytes([*range(1, 7), *range(14, 26)]), 32
+
+
+def load(path: str, limits: Limits) -> bytes:
+    """The bytes of a file, a pipe or standard input."""
+    try:
+        if path == STANDARD_INPUT:
+            if sys.stdin is None:
+                raise InputError("standard input is closed")
+            return read_within(sys.stdin.buffer, limits.max_bytes, "the input")
+        with open(path, "rb", buffering=0) as file:
+            status = os.fstat(file.fileno())
+            if not stat.S_ISREG(status.st_mode):
+                return read_within(file, limits.max_bytes, "the input")
+            if status.st_size > limits.max_file_bytes:
+                raise InputError(
+                    f"the file is over {limits.max_file_bytes:,} bytes (raise --max-bytes)"
+                )
+            return file.readall()
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {reason(error)}") from None
+
+
+def digest(data: bytes) -> str:
+    """What `--resume` remembers of a file: the first half of its SHA-256."""
+    import hashlib
+
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def read_within(
+    stream: IO[bytes], most: int, subject: str, packed: IO[bytes] | None = None
+) -> bytes:
+    """What is read from `packed` and expands like a bomb is stopped at a quarter of the limit."""
+    collected = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        collected.write(chunk)
+        if collected.tell() > most:
+            raise InputError(f"{subject} is over the limit of {most:,} bytes (raise --max-bytes)")
+        if packed and collected.tell() > max(most // 4, _BOMB_RATIO * packed.tell()):
+            raise InputError(
+                f"{subject} is over {most // 4:,} bytes, the limit for a file that expands more"
+                f" than {_BOMB_RATIO}-fold (raise --max-bytes)"
+            )
+    return collected.getvalue()
+
+
+def decompress(data: bytes, limits: Limits) -> bytes:
+    for _ in range(_MOST_LAYERS):
+        if (name := compression.of_content(data)) is None:
+            break
+        try:
+            with importlib.import_module(name).open(packed := io.BytesIO(data)) as stream:
+                data = read_within(stream, limits.max_bytes, "the decompressed data", packed)
+        except InputError:
+            raise
+        except Exception as error:  # Each decompressor has exceptions of its own.
+            raise InputError(f"the {name} data is damaged or cut short ({reason(error)})") from None
+    return data
+
+
+def decode(data: bytes) -> bytes:
+    """UTF-8 with LF line ends. Plain ASCII, however large, is not copied."""
+    if not data.isascii() or b"\0" in data[:_SAMPLE]:
+        data = _text(data).lstrip("\ufeff").encode()
+    sample = data[:_SAMPLE]
+    if b"\0" in data or len(sample) - len(sample.translate(None, _CONTROLS)) > _MOST_CONTROLS:
+        raise InputError("the file is binary, not text or a NumPy array")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.rstrip(b"\x1a")  # DOS's end-of-file mark
+
+
+def _text(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    sample = data[:_SAMPLE]
+    for name, zeros, others in (
+        ("utf-16-le", sample[1::2], sample[::2]),
+        ("utf-16-be", sample[::2], sample[1::2]),
+    ):
+        if not encoding and zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
+            encoding = name
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the {encoding.upper()} text is damaged or cut short") from None
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

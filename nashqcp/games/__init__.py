@@ -1,0 +1,1 @@
+"""The kinds of game, each with its values, their slopes and its exact regret."""

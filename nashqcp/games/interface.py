@@ -1,0 +1,42 @@
+"""What the judge and the proofs need of a game, however its payoffs are stored.
+
+The path needs `methods.path.equations.Equations` as well.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+Profile = list[list[float]]
+"""Each player's probabilities."""
+Support = tuple[tuple[int, ...], ...]
+"""Some strategies of each player, by position."""
+Assessment = tuple[Profile, list[float], list[float], list[float]]
+"""A profile as it is to be printed, and each player's payoff, gain by deviating, and stake.
+
+A stake is the mean size of the payoff differences that the gain is made of.
+"""
+
+
+class AnyGame(Protocol):
+    """Gains, stakes and ranges are in working units: times `scales`, they are in the file's."""
+
+    shape: tuple[int, ...]
+    scales: list[float]
+    ranges: list[float]
+
+    def assess(self, profile: Profile) -> Assessment: ...
+
+    def live_range(self, player: int) -> float:
+        """The range of the payoffs that can matter."""
+
+    def exact_values(self, profile: list[list[Fraction]]) -> list[list[Fraction]]:
+        """What each strategy earns against the others' mixes, on the payoffs as they were given."""
+
+
+def support_of(profile: Sequence[Sequence[float | Fraction]]) -> Support:
+    return tuple(tuple(at for at, probability in enumerate(mix) if probability) for mix in profile)

@@ -1,0 +1,148 @@
+"""Copies of the payoffs in which doubles keep the digits that matter."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from nashqcp.games.table.dominance import undominated
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from nashqcp.game import Floats, Game
+    from nashqcp.numerics.rational import Fractions
+
+# Payoffs this many times larger than their range lose digits that matter when they are rounded.
+_LARGEST_OFFSET = 1e4
+# Beyond these magnitudes, squares of payoffs overflow or vanish.
+_TINY, _HUGE = 1e-100, 1e100
+# Exact arithmetic is slow, so at most this share of random games has a close call by chance.
+_BY_CHANCE, _ALWAYS_CLOSE = 1e-3, 1e-13
+_MOST_COMPARISONS = 4_000_000
+_OUTLIER = 100  # A payoff this many ranges away from the others is a penalty, or a jackpot.
+
+
+class Centred(NamedTuple):
+    """A player's payoff is `centre + scale * payoffs`, to a rounding of `|payoffs| + level`."""
+
+    payoffs: Floats
+    centre: Fraction
+    level: float
+    live_range: float
+    """Of the payoffs that can matter: those of undominated play, and those near them."""
+
+
+def rescaled(
+    game: Game, player: int, low: float, high: float
+) -> tuple[Floats, float, float] | None:
+    """Payoffs without a large common part or an extreme size, with that offset and scale."""
+    magnitude = max(-low, high)
+    crowded = magnitude > _LARGEST_OFFSET * (high - low)
+    if not crowded and (not magnitude or _TINY < magnitude < _HUGE):
+        return None
+    scale = 1.0 if _TINY < magnitude < _HUGE else 2.0 ** (math.frexp(magnitude)[1] - 1)
+    offset = low if crowded else 0.0
+    if not game.is_rounded:
+        return (game.payoffs[player] - offset) / scale, offset, scale
+    exact = game.exact(player)
+    return _rounded(exact - exact.min() if crowded else exact, scale), offset, scale
+
+
+def sharpened(game: Game, player: int) -> tuple[Floats, int] | None:
+    """Payoffs less the best at each profile of the others, if rounding would blur their order.
+
+    The second value is how many roundings that may have cost.
+    """
+    nearness = min(1 / _LARGEST_OFFSET, max(_BY_CHANCE / game.payoffs.size, _ALWAYS_CLOSE))
+    small = keeps_order(game)
+    inexact = game.is_rounded or game.scales[player] != 1
+    tied, near = game.table.closest_calls(player, nearness, small and inexact)
+    if not (near or (tied and inexact and _hides_a_difference(game, player))):
+        return None
+    if not (small or inexact):
+        return below_best(game.payoffs[player], player), 1
+    exact = np.moveaxis(below_best(game.exact(player), player), player, 0)
+    shortfalls = _rounded(exact, game.scales[player])
+    roundings = 1 + 2 * _part_ties(shortfalls, exact) if small else 1
+    return np.moveaxis(shortfalls, 0, player), roundings
+
+
+def keeps_order(game: Game) -> bool:
+    """Whether every tie in `incentives` is an exact one. Between best replies it always is."""
+    return game.payoffs.size * max(game.shape) <= _MOST_COMPARISONS
+
+
+def _part_ties(doubles: Floats, exact: Fractions) -> int:
+    """Lower the lesser of two numbers that rounded alike; return the most steps that one took."""
+    order = exact.argsort(axis=0)[::-1]
+    numbers, lowered = (np.take_along_axis(each, order, 0) for each in (exact, doubles))
+    steps = 0
+    for at in range(1, len(order)):
+        below = np.nextafter(lowered[at - 1 : at], -np.inf)
+        most = np.where(numbers[at : at + 1] < numbers[at - 1 : at], below, lowered[at - 1 : at])
+        steps += bool((most < lowered[at : at + 1]).any())
+        lowered[at : at + 1] = np.minimum(lowered[at : at + 1], most)
+    np.put_along_axis(doubles, order, lowered, 0)
+    return steps
+
+
+def below_best(payoffs: Fractions, player: int) -> Fractions:
+    shortfalls: Fractions = payoffs - payoffs.max(axis=player, keepdims=True)
+    return shortfalls
+
+
+def centred(game: Game) -> list[Centred]:
+    kept = undominated(game.table)
+    return [_centred(game, player, kept) for player in range(len(kept))]
+
+
+def _centred(game: Game, player: int, kept: list[list[int]]) -> Centred:
+    working, core = game.working[player], np.ix_(*kept)
+    median = int(working[core].ravel().argsort()[working[core].size // 2])
+    places = np.unravel_index(median, working[core].shape)
+    cell = tuple(own[at] for own, at in zip(kept, places, strict=True))
+    centre = game.exact(player, [[at] for at in cell]).item()
+    payoffs = working - working[cell]
+    level = abs(float(working[cell])) if game.is_rounded or game.offsets[player] else 0.0
+    if level > _LARGEST_OFFSET * float(np.ptp(_central_half(payoffs[core]))):
+        payoffs, level = _rounded(game.exact(player) - centre, game.scales[player]), 0.0
+    return Centred(payoffs, centre, level, _range_around(payoffs, _central_half(payoffs[core])))
+
+
+def _central_half(payoffs: Floats) -> Floats:
+    ordered = np.sort(payoffs, axis=None)
+    return ordered[ordered.size // 4 : ordered.size - ordered.size // 4]
+
+
+def _range_around(payoffs: Floats, start: Floats) -> float:
+    """Grow the range of `start` until only outliers are left outside."""
+    low, high, values = float(start[0]), float(start[-1]), np.unique(payoffs)
+    reach = _OUTLIER * (high - low) or float(abs(values[values != low] - low).min(initial=np.inf))
+    while True:
+        near = values[(low - values <= reach) & (values - high <= reach)]
+        if (near[0], near[-1]) == (low, high):
+            return high - low
+        low, high = float(near[0]), float(near[-1])
+        reach = _OUTLIER * (high - low)
+
+
+def _hides_a_difference(game: Game, player: int) -> bool:
+    """Whether payoffs that tie as doubles were given as different numbers."""
+    if game.scales[player] == 1 and game.rounds_apart and game.rounds_apart():
+        return False
+    order = game.working[player].argsort(axis=player)
+    doubles, numerals = (
+        np.moveaxis(np.take_along_axis(each[player], order, player), player, 0)
+        for each in (game.working, game.numerals)
+    )
+    tied = doubles[1:] == doubles[:-1]
+    return bool((numerals[1:][tied] != numerals[:-1][tied]).any())
+
+
+def _rounded(exact: Fractions, scale: float) -> Floats:
+    from fractions import Fraction
+
+    return (exact if scale == 1 else exact / Fraction(scale)).astype(np.float64)

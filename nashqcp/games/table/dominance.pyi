@@ -1,0 +1,3 @@
+from nashqcp.games.table.payoffs import Table
+
+def undominated(table: Table) -> list[list[int]]: ...

@@ -1,9 +1,0 @@
-from collections.abc import Callable
-
-from nashqcp.game import Profile
-from nashqcp.kernels.table import Table
-
-def polish(
-    table: Table, guess: Profile, rounds: int, poll: Callable[[], None]
-) -> Profile | None: ...
-def solve_support(table: Table, guess: Profile, poll: Callable[[], None]) -> Profile | None: ...

@@ -1,0 +1,1 @@
+"""Branching on supports, and subdividing each."""

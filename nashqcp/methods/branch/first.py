@@ -1,0 +1,31 @@
+"""One equilibrium by subdividing supports: complete, and without a solver."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+
+from nashqcp.games.interface import Profile
+from nashqcp.games.table.polish import polish
+from nashqcp.methods.branch.supports import Supports
+from nashqcp.result import Equilibrium
+from nashqcp.solving.attempt import Attempt, GaveUp
+from nashqcp.solving.regret import as_profile
+
+_MENDS = 8
+
+
+def find(attempt: Attempt) -> Equilibrium:
+    with closing(Supports(attempt).findings(likely_first=True)) as findings:
+        for _, cells, _ in findings:
+            for equilibrium in follow(attempt, (centre for centre, _ in cells)):
+                return equilibrium
+    raise GaveUp("no cell of any support led to a profile within the tolerance; raise --tolerance")
+
+
+def follow(attempt: Attempt, leads: Iterable[Profile]) -> Iterator[Equilibrium]:
+    """The equilibria that polishing reaches from each of these places."""
+    for lead in leads:
+        attempt.poll()
+        guess = as_profile(lead)
+        profile = guess and polish(attempt.game.table, guess, _MENDS, attempt.poll)
+        if profile and (equilibrium := attempt.judge(profile)):
+            yield equilibrium

@@ -1,0 +1,24 @@
+from collections.abc import Callable, Sequence
+
+from nashqcp.game import Floats
+from nashqcp.games.interface import Profile, Support
+from nashqcp.games.table.payoffs import Table
+
+class SupportSearch:
+    def __init__(
+        self,
+        table: Table,
+        kept: Sequence[Sequence[int]],
+        exact_ties: bool,
+        poll: Callable[[], None],
+    ) -> None: ...
+    def require(self, goals: Floats, floor: float, error: float) -> None: ...
+    def search(
+        self,
+        sizes: Sequence[int],
+        first: Sequence[int],
+        findings: list[tuple[Support, list[tuple[Profile, float]], bool]],
+    ) -> None: ...
+    def probe(
+        self, support: Support, splits: int
+    ) -> tuple[Support, list[tuple[Profile, float]], bool] | None: ...

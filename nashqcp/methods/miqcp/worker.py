@@ -1,0 +1,94 @@
+"""What runs in the solver's own process, where it can be killed and its printing does no harm."""
+
+import math
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nashqcp.errors import NashqcpError, OutputError, reason
+from nashqcp.methods.miqcp.backend import (
+    Backend,
+    Ending,
+    Outcome,
+    ProgressReports,
+    Refused,
+    Settings,
+    Unlicensed,
+    backend,
+)
+from nashqcp.methods.miqcp.formulations import formulate
+from nashqcp.methods.miqcp.normalize import Target
+from nashqcp.solving.registry import SOLVERS
+from nashqcp.system.isolation import Emit
+
+
+@dataclass(frozen=True)
+class Job:
+    solver: str
+    formulation: str
+    payoffs: NDArray[np.float64]
+    target: Target | None
+    settings: Settings
+    model_file: str | None = None
+
+
+def work(emit: Emit, job: Job) -> Outcome:
+    """Build the program and run it, emitting the profiles that the solver passes."""
+    with _silence(not job.settings.verbose):
+        solver, model = _import(job.solver), None
+        try:
+            program = formulate(job.formulation, job.payoffs, job.target)
+            model = solver.load(program, job.settings)
+            if job.model_file:
+                _write(solver, model, job.model_file)
+            return solver.run(model, program, job.settings, ProgressReports(emit))
+        except (Refused, NashqcpError, MemoryError):
+            raise
+        except Exception as error:
+            ending: Ending = "numerical" if solver.is_numerical(error) else "error"
+            return Outcome(ending, reason(error), None, -math.inf)
+        finally:
+            if model is not None:
+                solver.dispose(model)
+
+
+def check(_: Emit, solver: str, name: str, value: str) -> None:
+    with _silence(True):
+        _import(solver).check(name, value)
+
+
+def _import(solver: str) -> Backend:
+    try:
+        return backend(solver)
+    except ImportError as error:
+        raise Unlicensed(f"{SOLVERS[solver].title} cannot be imported ({reason(error)})") from None
+
+
+def _write(solver: Backend, model: object, path: str) -> None:
+    try:
+        with open(path, "wb"):  # The system's reason is clearer than a solver's.
+            pass
+        solver.write(model, path)
+    except Exception as error:
+        raise OutputError(f"{path}: cannot be written: {reason(error)}") from None
+
+
+@contextmanager
+def _silence(wanted: bool) -> Iterator[None]:
+    """Solvers print some warnings whatever their settings are."""
+    saved = os.dup(2)
+    with open(os.devnull, "wb") as nowhere:
+        for descriptor in (1, 2) if wanted else ():
+            os.dup2(nowhere.fileno(), descriptor)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.dup2(saved, 2)
+        os.close(saved)

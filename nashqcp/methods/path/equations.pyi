@@ -1,0 +1,4 @@
+from nashqcp.games.interface import Profile
+
+class Equations:
+    def position(self) -> Profile: ...

@@ -1,0 +1,96 @@
+"""The central path of the paper's program, restarted with new weights until one ends well."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing
+
+from nashqcp.games.interface import Profile
+from nashqcp.methods.path.table_equations import TableEquations
+from nashqcp.methods.path.tracker import Tracker
+from nashqcp.numerics.thread_pool import ThreadPool
+from nashqcp.result import Equilibrium
+from nashqcp.solving.attempt import Attempt, GaveUp
+from nashqcp.solving.regret import as_profile
+
+PATHS_BEFORE_HAND_OVER, _PATHS_ALONE, _PATHS_WITHOUT_ALTERNATIVE = 24, 200, 1000
+_MOST_PAYOFFS_FOR_COMPLETE = 5000  # Beyond this, another path is a far better bet.
+_QUICK_PATHS = 3  # Then every other path is a cautious one.
+# A long path is likely to be a loop, so the first ones are cut short and later ones get more.
+_JACOBIANS, _JACOBIANS_PER_STRATEGY = 50, 4
+_GROWTH, _MOST_GROWTHS = 1.5, 14
+# Below these sizes, handing work to another thread costs more than it saves.
+_PAYOFFS_FOR_THREADS, _STRATEGIES_FOR_THREADS = 150_000, 200
+_SECONDS_BETWEEN_REPORTS = 0.5
+_ROUNDING = 1e-14
+
+
+def find(attempt: Attempt) -> Equilibrium | None:
+    """The end of the first path that can be polished, if it is within the tolerance."""
+    alone = attempt.options.method == "path"
+    large = attempt.game.payoffs.size > _MOST_PAYOFFS_FOR_COMPLETE
+    paths = (
+        _PATHS_ALONE if alone else _PATHS_WITHOUT_ALTERNATIVE if large else PATHS_BEFORE_HAND_OVER
+    )
+    with closing(_Paths(attempt)) as search:
+        for profile in search.ends(paths):
+            return attempt.accept_polished(profile)
+    closest = attempt.closest
+    if not (closest and attempt.closest_passes and closest.relative_epsilon < _ROUNDING):
+        if alone:
+            raise GaveUp(f"none of {paths} paths led to an equilibrium; try --method auto")
+        return None
+    # A probability is too small for polishing to see, and the path itself got as near as it would.
+    tidy = as_profile([[p * (p > _ROUNDING) for p in mix] for mix in closest.probabilities])
+    return (tidy and attempt.judge(tidy)) or closest
+
+
+def samples(attempt: Attempt, effort: int) -> Iterator[Equilibrium]:
+    with closing(_Paths(attempt)) as search:
+        yield from filter(None, map(attempt.judge, search.ends(effort)))
+
+
+class _Paths:
+    def __init__(self, attempt: Attempt) -> None:
+        self._attempt = attempt
+        game = attempt.game
+        large = (
+            game.payoffs.size > _PAYOFFS_FOR_THREADS or sum(game.shape) > _STRATEGIES_FOR_THREADS
+        )
+        self._pool = ThreadPool(attempt.threads) if large else None
+        self._report_at = attempt.started + _SECONDS_BETWEEN_REPORTS
+        self._tracker: Tracker | None = None
+
+    def ends(self, paths: int) -> Iterator[Profile]:
+        attempt = self._attempt
+        common_scale = attempt.options.normalize == "paper"
+        equations = TableEquations(attempt.game.table, common_scale, self._poll, self._pool)
+        tracker = self._tracker = Tracker(equations, self._poll)
+        budget = _JACOBIANS + _JACOBIANS_PER_STRATEGY * sum(attempt.game.shape)
+        for path in range(paths):
+            seed = (int(attempt.options.seed) * 1_000_003 + path) % 2**64
+            cautious = path >= _QUICK_PATHS and path % 2 == 1
+            allowed = int(budget * _GROWTH ** min(path, _MOST_GROWTHS))
+            profile = tracker.follow(seed, allowed, cautious)
+            if profile is not None:
+                yield profile
+            else:
+                attempt.log(f"path {path + 1} was lost after {tracker.jacobians} Jacobians in all")
+                self._judge_position()
+                attempt.poll()
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
+        # The tracker holds a copy of the payoffs, and a reference back to this object.
+        self._tracker = None
+
+    def _poll(self) -> None:
+        now = time.perf_counter()
+        if now > self._report_at or now > self._attempt.deadline:
+            self._judge_position()
+            self._report_at = 2 * time.perf_counter() - now + _SECONDS_BETWEEN_REPORTS
+        self._attempt.poll()
+
+    def _judge_position(self) -> None:
+        if self._tracker and (profile := as_profile(self._tracker.equations.position())):
+            self._attempt.judge(profile)

@@ -1,0 +1,14 @@
+from collections.abc import Callable
+
+from nashqcp.games.table.payoffs import Table
+from nashqcp.methods.path.equations import Equations
+from nashqcp.numerics.thread_pool import ThreadPool
+
+class TableEquations(Equations):
+    def __init__(
+        self,
+        table: Table,
+        common_scale: bool,
+        poll: Callable[[], None],
+        pool: ThreadPool | None = None,
+    ) -> None: ...

@@ -1,0 +1,157 @@
+"""Follows the central path by arc length, and leaves it as soon as a support can be polished."""
+
+cimport cython
+from libc.math cimport INFINITY, log, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from nashqcp.methods.path.equations cimport Equations
+from nashqcp.numerics.vector cimport Arena
+
+# Where a path starts. Uneven weights break the bifurcations of symmetric games.
+cdef double FIRST_MU = 1
+cdef double WEIGHT_SPREAD = 0.5  # Of the weights' logarithms
+cdef double CAUTIOUS_WEIGHT_SPREAD = 2.5  # After several failures, a quite different path
+cdef double MU_GROWTH = 3  # When Newton's method does not find the path from there
+cdef int STARTING_CORRECTIONS = 30
+cdef double FARTHEST_START = 1.2, ON_THE_PATH = 0.2
+
+# Step control. Only the end of the path matters, so it is followed loosely: one Newton step is
+# the usual corrector. A distance is the largest relative change of a p + r, together with t's.
+cdef double FIRST_STEP = 0.8, LONGEST_STEP = 4, SHORTEST_STEP = 1e-7
+cdef double AIMED_DISTANCE = 0.33  # Of the prediction from the path; also what is accepted.
+cdef double REJECTED_DISTANCE = 1.5
+cdef double AIMED_TURN = 0.2  # 1 − cosine between tangents
+cdef double LEAST_COSINE = 0.15  # A flipped determinant makes the cosine negative.
+cdef double LEAST_CONTRACTION = 0.6
+cdef int MOST_CORRECTIONS = 4
+cdef double SHRINK_ON_REJECTION = 0.22
+cdef double CAUTION = 0.2  # Scales the distances and the turn on a cautious path.
+
+# When to guess the support, and when to give up.
+cdef double FIRST_GUESS_AT = 4, GUESS_EVERY = 0.9  # In t
+cdef int MOST_STEPS_BETWEEN_GUESSES = 6
+cdef int QUICK_MENDS = 1, CAUTIOUS_MENDS = 6
+cdef double LEAST_T = -10
+cdef double LAST_T = 25, LAST_CAUTIOUS_T = 75  # Where μ passes the square of the precision
+cdef double WORK_BETWEEN_POLLS = 3e7  # Multiplications: some 10 ms.
+
+
+@cython.final
+cdef class Tracker:
+    cdef readonly Equations equations
+    cdef Arena arena
+    cdef object poll
+    cdef Py_ssize_t size
+    cdef double work
+    cdef readonly Py_ssize_t jacobians
+    cdef double* point
+    cdef double* tangent
+    cdef double* bend
+    cdef double* trial
+    cdef double* trial_tangent
+    cdef double* correction
+    cdef double orientation, step
+
+    def __init__(self, Equations equations not None, poll):
+        self.equations, self.poll, self.size = equations, poll, equations.size
+        self.arena = Arena.__new__(Arena)
+        self.point = self.arena.doubles(self.size)
+        self.tangent = self.arena.doubles(self.size)
+        self.bend = self.arena.doubles(self.size)
+        self.trial = self.arena.doubles(self.size)
+        self.trial_tangent = self.arena.doubles(self.size)
+        self.correction = self.arena.doubles(self.size)
+
+    def follow(self, uint64_t seed, Py_ssize_t budget, bint cautious):
+        """A polished profile from the path of this seed, or None after `budget` Jacobians.
+
+        A cautious path is followed in double precision, with shorter steps.
+        """
+        cdef Py_ssize_t last = self.jacobians + budget, steps = 0
+        cdef double guess_at = FIRST_GUESS_AT, t = 0
+        cdef double last_t = LAST_CAUTIOUS_T if cautious else LAST_T
+        cdef double spread = CAUTIOUS_WEIGHT_SPREAD if cautious else WEIGHT_SPREAD
+        self.equations.prepare(seed, spread, cautious)
+        if not self.begin():
+            return None
+        while self.jacobians < last and LEAST_T < t < last_t and self.step > SHORTEST_STEP:
+            if not self.advance(CAUTION if cautious else 1):
+                continue
+            t, steps = self.point[self.size - 1], steps + 1
+            if t >= guess_at or (steps >= MOST_STEPS_BETWEEN_GUESSES and t > FIRST_GUESS_AT):
+                guess_at, steps = t + GUESS_EVERY, 0
+                profile = self.equations.finish(CAUTIOUS_MENDS if cautious else QUICK_MENDS)
+                if profile is not None:
+                    return profile
+        return None
+
+    cdef int begin(self) except -1:
+        """Find the path where μ is large enough for p to be near its weights."""
+        cdef Py_ssize_t index, t = self.size - 1, _
+        cdef double mu = FIRST_MU, distance = INFINITY, allowed = 0
+        for _ in range(STARTING_CORRECTIONS):
+            if not distance < allowed:
+                self.equations.guess(mu, self.point)
+                for index in range(t):
+                    self.tangent[index] = self.bend[index] = 0
+                self.point[t], self.tangent[t], self.bend[t] = -log(mu), 1, 0
+                mu, allowed = mu * MU_GROWTH, FARTHEST_START
+            else:
+                allowed = LEAST_CONTRACTION * distance
+            distance = INFINITY
+            if self.linearise(self.point):
+                distance = self.equations.distance(self.correction)
+            for index in range(self.size):
+                self.point[index] += self.correction[index]
+            if distance < min(allowed, ON_THE_PATH):
+                break
+        else:
+            return False
+        self.orientation = 1 if self.trial_tangent[t] > 0 else -1
+        for index in range(self.size):
+            self.tangent[index] = self.orientation * self.trial_tangent[index]
+        self.step = FIRST_STEP
+        return True
+
+    cdef int linearise(self, const double* point) except -1:
+        self.jacobians += 1
+        self.work += self.equations.work
+        if self.work > WORK_BETWEEN_POLLS:
+            self.work = 0
+            self.poll()
+        return self.equations.linearise(point, self.tangent, self.correction, self.trial_tangent)
+
+    cdef int advance(self, double care) except -1:
+        """Predict along a parabola and correct. Either way, choose the next step's length."""
+        cdef Py_ssize_t index, iteration
+        cdef double step = self.step, allowed = REJECTED_DISTANCE * care
+        cdef double distance, missed_by = 0, cosine = 0, growth
+        for index in range(self.size):
+            self.trial[index] = self.point[index] + step * (
+                self.tangent[index] + 0.5 * step * self.bend[index]
+            )
+        self.step = step * SHRINK_ON_REJECTION
+        for iteration in range(MOST_CORRECTIONS):
+            if not self.linearise(self.trial):
+                return False
+            distance, cosine = self.equations.distance(self.correction), 0
+            for index in range(self.size):
+                cosine += self.orientation * self.trial_tangent[index] * self.tangent[index]
+                self.trial[index] += self.correction[index]
+            if not (cosine > LEAST_COSINE and distance < allowed):
+                return False
+            missed_by, allowed = max(missed_by, distance), LEAST_CONTRACTION * distance
+            if distance < AIMED_DISTANCE * care:
+                break
+        else:
+            return False
+        for index in range(self.size):
+            self.trial_tangent[index] *= self.orientation
+            self.bend[index] = (self.trial_tangent[index] - self.tangent[index]) / step
+        memcpy(self.point, self.trial, self.size * sizeof(double))
+        memcpy(self.tangent, self.trial_tangent, self.size * sizeof(double))
+        # Both errors grow with the square of the step.
+        growth = sqrt(care / max(missed_by / AIMED_DISTANCE, (1 - cosine) / AIMED_TURN, 1e-12))
+        self.step = min(step * min(2.0, max(0.5, growth)), LONGEST_STEP)
+        return True

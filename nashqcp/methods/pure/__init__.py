@@ -1,0 +1,1 @@
+"""Equilibria in pure strategies."""

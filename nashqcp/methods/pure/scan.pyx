@@ -1,0 +1,44 @@
+"""Pure equilibria, by comparisons alone. A table keeps the exact order of best replies."""
+
+from nashqcp.games.table.payoffs cimport Table
+
+
+def first_pure_equilibrium(Table table not None):
+    """The first pure equilibrium, as a mixed profile, or None."""
+    cdef Py_ssize_t last = table.players - 1, count = table.count[last], line, strategy, cell
+    cdef const double* payoff
+    cdef double best
+    for line in range(table.profiles // count):
+        payoff = table.data + last * table.profiles + line * count
+        best = payoff[0]
+        for strategy in range(1, count):
+            best = max(best, payoff[strategy])
+        for strategy in range(count):
+            cell = line * count + strategy
+            if payoff[strategy] == best and others_are_content(table, cell):
+                return pure_profile(table, cell)
+    return None
+
+
+cdef bint others_are_content(Table table, Py_ssize_t cell) noexcept nogil:
+    """Whether no player before the last gains by leaving this profile."""
+    cdef Py_ssize_t player, strategy, stride, own
+    cdef const double* payoff
+    for player in range(table.players - 2, -1, -1):
+        stride = table.stride[player]
+        own = cell // stride % table.count[player]
+        payoff = table.data + player * table.profiles + cell
+        for strategy in range(table.count[player]):
+            if payoff[(strategy - own) * stride] > payoff[0]:
+                return False
+    return True
+
+
+cdef list pure_profile(Table table, Py_ssize_t cell):
+    cdef Py_ssize_t player
+    profile = []
+    for player in range(table.players):
+        mix = [0.0] * table.count[player]
+        mix[cell // table.stride[player] % table.count[player]] = 1.0
+        profile.append(mix)
+    return profile

@@ -1,0 +1,1 @@
+"""Vectors, linear systems, threads and fractions. Nothing here knows of games."""

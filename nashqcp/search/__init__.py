@@ -1,1 +1,0 @@
-"""Methods that propose equilibria without a solver: thin Python over the kernels."""

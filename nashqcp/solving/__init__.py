@@ -1,0 +1,1 @@
+"""What is asked, which methods there are, and the judge of what they propose."""

@@ -1,0 +1,121 @@
+"""One game being solved: the deadline, the judge of what methods propose, and the record."""
+
+import sys
+import time
+from dataclasses import dataclass
+
+from nashqcp.game import Game
+from nashqcp.games.interface import Profile
+from nashqcp.result import Equilibrium, Result
+from nashqcp.solving.options import Options, available_cores
+from nashqcp.solving.regret import weigh
+
+INTERRUPTS = (KeyboardInterrupt, SystemExit)
+"""What Ctrl-C and SIGTERM raise."""
+
+
+class OutOfTime(Exception):
+    """The time limit has passed; a message names a limit other than `--time-limit`."""
+
+
+class GaveUp(Exception):
+    """A method cannot go on; the message says why."""
+
+
+class BeyondPrecision(GaveUp):
+    """No method would do better: the tolerance asks for more digits than a double has."""
+
+
+@dataclass
+class Progress:
+    """What another thread may see of a solve, and its way to stop it."""
+
+    stage: str = "reading"
+    detail: str = ""
+    epsilon: float | None = None
+    found: int | None = None
+    cut: Result | None = None
+    """What a list or a search for the best had found when it was interrupted."""
+    stop: bool = False
+
+    def improve(self, epsilon: float) -> None:
+        self.epsilon = epsilon if self.epsilon is None else min(epsilon, self.epsilon)
+
+    def reset(self, stage: str = "reading") -> "Progress":
+        self.stage, self.detail, self.epsilon, self.found = stage, "", None, None
+        self.cut = None
+        return self
+
+
+class Attempt:
+    def __init__(self, game: Game, options: Options, progress: Progress | None = None) -> None:
+        self.started = time.perf_counter()
+        self.deadline = self.started + options.time_limit
+        self.game, self.options = game, options
+        self.progress = progress or Progress()
+        self.closest: Equilibrium | None = None
+        self.closest_passes = False
+        self.result = Result(
+            source=game.source,
+            title=game.title,
+            players=list(game.players),
+            strategies=[*map(list, game.strategies)],
+            digest=game.digest,
+            question=options.question,
+        )
+
+    @property
+    def threads(self) -> int:
+        return self.options.threads or available_cores()
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.perf_counter())
+
+    def poll(self) -> None:
+        """Kernels call this often; being Python, it is also where Ctrl-C reaches them."""
+        if time.perf_counter() > self.deadline:
+            raise OutOfTime
+        if self.progress.stop:
+            raise KeyboardInterrupt
+
+    def enter(self, method: str) -> None:
+        self.result.method = self.progress.stage = method
+        self.result.solver = self.result.formulation = None
+        self.progress.detail = ""
+        if self.options.verbose:
+            self.log(f"stage {method}")
+
+    def log(self, message: str) -> None:
+        if self.options.verbose:
+            print(f"[{time.perf_counter() - self.started:9.4f} s] {message}", file=sys.stderr)
+
+    def note(self, sentence: str) -> None:
+        """Tell the user, in the record, of something that they did not ask for."""
+        if sentence not in self.result.notes:
+            self.result.notes.append(sentence)
+            self.log(sentence)
+
+    def judge(self, profile: Profile) -> Equilibrium | None:
+        """The one place where a profile becomes an equilibrium: if its regret is small enough."""
+        candidate, passes = weigh(self.game, profile, self.options.tolerance)
+        if (
+            self.closest is None
+            or passes > self.closest_passes
+            or (
+                passes == self.closest_passes
+                and candidate.relative_epsilon < self.closest.relative_epsilon
+            )
+        ):
+            self.closest, self.closest_passes = candidate, passes
+            self.progress.improve(candidate.epsilon)
+        return candidate if passes else None
+
+    def accept_polished(self, profile: Profile) -> Equilibrium:
+        """For a profile at rounding error, which no other method could improve on."""
+        if equilibrium := self.judge(profile):
+            return equilibrium
+        raise BeyondPrecision(
+            f"the tolerance {self.options.tolerance:g} is below the rounding error of this"
+            " game's equilibrium; raise --tolerance"
+        )

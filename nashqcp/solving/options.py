@@ -1,0 +1,191 @@
+"""The options of `solve`: their defaults, their ranges, and which go together."""
+
+import math
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, TypedDict, Unpack
+
+from nashqcp.errors import UsageError
+from nashqcp.labels import excerpt, flag
+from nashqcp.solving import registry
+
+METHODS = ("auto", *registry.SELECTABLE)
+NORMALIZATIONS = ("player", "paper")
+SOLVERS = ("auto", *registry.SOLVERS)
+FORMULATIONS = ("auto", *registry.FORMULATIONS)
+OBJECTIVES = ("welfare", "min-welfare", "egalitarian")
+MODEL_SUFFIXES = (".lp", ".mps")
+PAPER_TOLERANCE = 1e-3
+SCIP_FEASIBILITY_TOLS = (1e-9, 1e-3)
+
+_MIQCP_KEYWORDS = (
+    "solver",
+    "formulation",
+    "feasibility_tol",
+    "numeric_focus",
+    "solver_param",
+    "no_polish",
+    "write_model",
+)
+
+
+class Keywords(TypedDict, total=False):
+    """The keywords of `solve`, named as the flags are. None means not given."""
+
+    method: str | None
+    time_limit: float | None
+    tolerance: float | None
+    normalize: str | None
+    seed: int | None
+    threads: int | None
+    solver: str | None
+    formulation: str | None
+    feasibility_tol: float | None
+    numeric_focus: int | None
+    solver_param: Mapping[str, object] | Iterable[str] | None
+    no_polish: bool | None
+    write_model: str | os.PathLike[str] | None
+    all: bool | None
+    max_equilibria: int | None
+    objective: str | None
+    certify: bool | None
+    verbose: bool | None
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = "auto"
+    time_limit: float = math.inf
+    tolerance: float = 1e-9
+    normalize: str = "player"
+    seed: int = 0
+    threads: int | None = None
+    solver: str = "auto"
+    formulation: str = "auto"
+    feasibility_tol: float = 1e-4
+    numeric_focus: int = 0
+    solver_param: tuple[tuple[str, str], ...] = ()
+    no_polish: bool = False
+    write_model: str | None = None
+    all: bool = False
+    max_equilibria: int | None = None
+    objective: str | None = None
+    certify: bool = False
+    verbose: bool = False
+    miqcp_first: bool = False
+    """Whether a flag of the MIQCP was given, which puts it before subdivision."""
+
+    @classmethod
+    def create(cls, **keywords: Unpack[Keywords]) -> "Options":
+        """Fill in what the given options imply, and refuse those that could only be ignored."""
+        # Checking takes longer than solving a small game, so plain settings are checked once.
+        if _PLAIN_TYPES.issuperset(map(type, keywords.values())):
+            return _remembered(**keywords)
+        return cls._checked(**keywords)
+
+    @classmethod
+    def _checked(cls, **keywords: Any) -> "Options":
+        if unknown := keywords.keys() - Keywords.__optional_keys__:
+            raise TypeError(f"solve() has no option {min(unknown)!r}")
+        given: dict[str, Any] = {
+            name: value
+            for name, value in keywords.items()
+            if value is not None and value is not False
+        }
+        if parameters := _pairs(given.pop("solver_param", ())):
+            given["solver_param"] = parameters
+        if "write_model" in given:
+            given["write_model"] = os.fspath(given["write_model"])
+        for_miqcp = [flag(name) for name in _MIQCP_KEYWORDS if name in given]
+        if for_miqcp:
+            given.setdefault("method", "miqcp")
+            given["miqcp_first"] = True
+        if "no_polish" in given:
+            given.setdefault("tolerance", PAPER_TOLERANCE)
+        if "max_equilibria" in given or "all" in given:
+            given["all"] = given["certify"] = True
+        options = cls(**given)
+        options._check_ranges()
+        options._check_combination(for_miqcp)
+        return options
+
+    @cached_property
+    def question(self) -> str:
+        """The flags that bear on the answer, which `--resume` compares. Effort is left out."""
+        words = []
+        for name, value in vars(self).items():
+            if name in ("time_limit", "threads", "write_model", "verbose", "miqcp_first"):
+                continue
+            if name == "solver_param":
+                words += [f"--solver-param {key}={setting}" for key, setting in sorted(value)]
+            elif value != getattr(Options, name):
+                words.append(flag(name) if value is True else f"{flag(name)} {value}")
+        return " ".join(["solve", *words])
+
+    def _check_ranges(self) -> None:
+        for name, choices in (
+            ("method", METHODS),
+            ("normalize", NORMALIZATIONS),
+            ("solver", SOLVERS),
+            ("formulation", FORMULATIONS),
+        ):
+            if getattr(self, name) not in choices:
+                raise UsageError(f"{flag(name)} must be one of {', '.join(choices)}")
+        for name, kind, low, high, wanted in (
+            ("time_limit", numbers.Real, math.ulp(0), math.inf, "a positive number of seconds"),
+            ("tolerance", numbers.Real, 0, 1, "between 0 and 1"),
+            ("feasibility_tol", numbers.Real, 1e-9, 1e-2, "between 1e-9 and 1e-2"),
+            ("numeric_focus", numbers.Integral, 0, 3, "0, 1, 2 or 3"),
+            ("seed", numbers.Integral, 0, math.inf, "a whole number, 0 or more"),
+            ("threads", numbers.Integral, 1, 1024, "a whole number from 1 to 1024"),
+            ("max_equilibria", numbers.Integral, 1, math.inf, "a whole number, 1 or more"),
+        ):
+            value: Any = vars(self)[name]
+            if value != getattr(Options, name) and not (
+                isinstance(value, kind) and low <= float(value) <= high
+            ):
+                raise UsageError(f"{flag(name)} must be {wanted}, not {value!r}")
+        kind_of_objective, _, player = str(self.objective).partition(":")
+        if self.objective not in (None, *OBJECTIVES) and (
+            kind_of_objective != "player" or not player
+        ):
+            raise UsageError(f"--objective must be one of {', '.join(OBJECTIVES)} or player:K")
+        if self.write_model is not None and not self.write_model.endswith(MODEL_SUFFIXES):
+            raise UsageError("--write-model needs a file name that ends in .lp or .mps")
+
+    def _check_combination(self, for_miqcp: list[str]) -> None:
+        if for_miqcp and (self.all or self.method not in ("auto", "miqcp")):
+            other = "--all" if self.all else f"--method {self.method}"
+            raise UsageError(f"{for_miqcp[0]} sets up the MIQCP, which {other} does not use")
+        if self.all and self.objective:
+            raise UsageError("--all lists every equilibrium and --objective one; give only one")
+        chosen = registry.METHODS.get(self.method)
+        if self.all and chosen and not chosen.list_all:
+            raise UsageError(f"--method {self.method} finds one equilibrium, not --all")
+        if self.objective and chosen and not chosen.optimize:
+            raise UsageError(f"--method {self.method} cannot optimise an --objective")
+
+
+_PLAIN_TYPES = frozenset((bool, int, float, str, type(None)))
+_remembered: Callable[..., Options] = lru_cache(64, typed=True)(Options._checked)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _pairs(parameters: Mapping[str, object] | Iterable[str]) -> tuple[tuple[str, str], ...]:
+    if isinstance(parameters, Mapping):
+        return tuple((name, str(value)) for name, value in parameters.items())
+    pairs = []
+    for parameter in [parameters] if isinstance(parameters, str) else parameters:
+        name, equals, value = parameter.partition("=")
+        if not (name.strip() and equals):
+            raise UsageError(f"--solver-param takes NAME=VALUE, not {excerpt(parameter)}")
+        pairs.append((name.strip(), value.strip()))
+    return tuple(pairs)

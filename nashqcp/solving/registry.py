@@ -1,0 +1,66 @@
+"""Every method, solver and formulation, once. The flags, the policy and the output read this."""
+
+from typing import NamedTuple
+
+
+class Method(NamedTuple):
+    """For each question that it serves, the module in `methods/` with a function of that name.
+
+    find(attempt)                  one equilibrium, or None
+    samples(attempt, effort)       a few equilibria, quickly
+    list_all(attempt)              fills in the result; False leaves the rest to the next method
+    optimize(attempt, incumbent)   improves the best equilibrium, or the bound
+    """
+
+    title: str
+    find: str = ""
+    samples: str = ""
+    list_all: str = ""
+    optimize: str = ""
+    selectable: bool = False
+    """Whether `--method` can name it."""
+    players: int | None = None
+    """The one number of players that it takes."""
+
+
+# `auto` tries them in this order.
+METHODS = {
+    "pure": Method("the search for a pure equilibrium", "pure.search", "pure.search"),
+    "path": Method("the central path", "path.search", "path.search", selectable=True),
+    "subdivide": Method("subdivision", "branch.first", "", "branch.listing", "branch.best", True),
+    "enummixed": Method(
+        "vertex enumeration", list_all="bimatrix.extreme", optimize="bimatrix.extreme", players=2
+    ),
+    "miqcp": Method("the MIQCP", "miqcp.stage", optimize="miqcp.stage", selectable=True),
+}
+SELECTABLE = sorted(name for name, method in METHODS.items() if method.selectable)
+
+
+class Solver(NamedTuple):
+    """Its code is the module of its name in `methods/miqcp/`."""
+
+    title: str
+    slashed: bool
+    """Whether its parameters have a slash in their names."""
+
+
+SOLVERS = {"gurobi": Solver("Gurobi", slashed=False), "scip": Solver("SCIP", slashed=True)}
+
+
+class Formulation(NamedTuple):
+    """Its code is the function of its name in `methods/miqcp/formulations.py`."""
+
+    automatic: bool
+    all_products: bool = False
+
+
+FORMULATIONS = {
+    "paper": Formulation(automatic=True, all_products=True),
+    "compact": Formulation(automatic=True),
+    "penalty": Formulation(automatic=False),
+}
+
+
+def owner(parameter: str) -> str:
+    """The solver that a `--solver-param` is meant for."""
+    return next(name for name, solver in SOLVERS.items() if solver.slashed == ("/" in parameter))
