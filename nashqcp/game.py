@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
     Floats = NDArray[np.float64]
 
+MATRIX_KINDS = ("zero-sum", "symmetric")
 MAX_PLAYERS = 62  # NumPy has 64 axes, and the readers need two more than there are players.
 _TRACE = 1e-5  # A smaller probability would lose digits if its mix were made to sum to exactly 1.
 _DERIVED = (
@@ -68,6 +69,9 @@ class Game:
         self.title = title
         self.source: str | None = None
         self.digest: str | None = None
+        self.notes: list[str] = []
+        """What the reader had to assume."""
+        self.is_one_matrix = False
         self._numerals, self.rounds_apart = numerals, rounds_apart
         _check_shape(self.payoffs.shape, players, strategies)
         self.players = distinct(players or [""] * len(self.shape), "Player")
@@ -101,7 +105,7 @@ class Game:
     def renamed(
         self, *, title: str, players: Sequence[str], strategies: Sequence[Sequence[str]]
     ) -> Game:
-        return Game(
+        game = Game(
             self.payoffs,
             title=title,
             players=players,
@@ -109,6 +113,8 @@ class Game:
             numerals=self._numerals,
             rounds_apart=self.rounds_apart,
         )
+        game.notes, game.is_one_matrix = list(self.notes), self.is_one_matrix
+        return game
 
     def __repr__(self) -> str:
         return f"<Game {'x'.join(map(str, self.shape))} {self.source or self.title!r}>"

@@ -11,6 +11,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any, Unpack
 
+from nashqcp.errors import UsageError
 from nashqcp.game import Game
 from nashqcp.result import Equilibrium, Result, Status
 from nashqcp.solving.attempt import (
@@ -41,7 +42,10 @@ def solve(game: Game | str | os.PathLike[str] | Any, **options: Unpack[Keywords]
     >>> solve(chicken, certify=True).equilibria[0].exact
     [['1', '0'], ['0', '1']]
     """
-    return run(game if isinstance(game, Game) else _as_game(game), Options.create(**options))
+    checked = Options.create(**options)
+    if checked.matrix or not isinstance(game, Game):
+        game = _as_game(game, checked.matrix)
+    return run(game, checked)
 
 
 def run(game: Game, options: Options, progress: Progress | None = None) -> Result:
@@ -50,7 +54,7 @@ def run(game: Game, options: Options, progress: Progress | None = None) -> Resul
     try:
         _answer(attempt)
     except INTERRUPTS:
-        if options.all or options.objective or attempt.result.equilibria:
+        if options.lists or options.objective or attempt.result.equilibria:
             attempt.progress.cut = attempt.result
             _fall_short(attempt, "failed", "the search was interrupted")
         raise
@@ -62,7 +66,9 @@ def run(game: Game, options: Options, progress: Progress | None = None) -> Resul
 def _answer(attempt: Attempt) -> None:
     result, options = attempt.result, attempt.options
     try:
-        if options.all:
+        if options.pure:
+            any(list_pure(attempt) for list_pure in _stages(attempt, "list_pure"))
+        elif options.all:
             _list_all(attempt)
         elif options.objective:
             _optimize(attempt, options.objective)
@@ -206,7 +212,7 @@ def _write_model(attempt: Attempt) -> None:
 def _fall_short(attempt: Attempt, status: Status, why: str) -> None:
     """Record why the question was not answered."""
     result, options = attempt.result, attempt.options
-    if not result.equilibria:
+    if not (result.equilibria or options.pure):
         if status == "time_limit":
             attempt.judge(centroid(attempt.game))
         closest = attempt.closest
@@ -233,11 +239,13 @@ def _certified(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
     return equilibrium
 
 
-def _as_game(game: Any) -> Game:
+def _as_game(game: Any, matrix: str | None) -> Game:
     if isinstance(game, str | os.PathLike):
         from nashqcp.formats.reading import read_game
 
-        return read_game(game)
+        return read_game(game, matrix=matrix)
+    if matrix:
+        raise UsageError("--matrix is for one matrix, and this is a whole game")
     if not type(game).__module__.startswith("pygambit"):
         raise TypeError(
             f"solve() takes a Game, a pygambit game or a path, not {type(game).__name__}"

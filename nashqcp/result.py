@@ -68,7 +68,7 @@ class Result:
     digest: str | None = None
     question: str | None = None
     objective: Objective | None = None
-    enumerated: Literal["equilibria", "extreme_equilibria"] | None = None
+    enumerated: Literal["equilibria", "extreme_equilibria", "pure_equilibria"] | None = None
     convex_sets: list[list[int]] | None = None
     open_supports: list[list[list[int]]] | None = None
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from nashqcp import __version__
 from nashqcp.batch.remote import Call, stop
-from nashqcp.batch.task import Done, Order, Task, loaded, unsolved
+from nashqcp.batch.task import Done, Order, Task, games_of, unsolved
 from nashqcp.errors import NashqcpError, UsageError, reason
 
 _SECONDS_TO_CONNECT, _SECONDS_TO_STOP = 4, 3
@@ -42,9 +42,8 @@ class Cluster:
     def results(self) -> Iterator[Done]:
         flying, size = self._flying, 0
         try:
-            for task in self._tasks:
+            for task in (game for file in self._tasks for game in games_of(file, self._order)):
                 room = max(_FEWEST_TASKS, _TASKS_FOR_A_THREAD * self._count_threads())
-                task = loaded(task, self._order.limits)
                 length = len(task.content) if isinstance(task.content, bytes) else 0
                 call = Call(task, self._order, self._client.id)
                 flying.append((task.name, length, self._client.submit(call, pure=False)))

@@ -11,7 +11,8 @@ from itertools import islice
 from operator import itemgetter
 
 from nashqcp.batch.serial import Serial
-from nashqcp.batch.task import Done, Order, Task, cut_short, perform, portable, unsolved
+from nashqcp.batch.task import Done, Order, Task, cut_short, games_of, perform, portable, unsolved
+from nashqcp.result import Status
 from nashqcp.solving.attempt import Progress
 from nashqcp.system.isolation import Child, Crashed, Emit, Overran, close_helper
 
@@ -34,7 +35,8 @@ class _Pool:
         self._exhausted = self._closed = False
         self._returned: list[tuple[int, Task]] = []
         self._divisible = 0  # Chunks at work, of which a part may be returned
-        self._finished: dict[int, Done] = {}
+        self._finished: dict[int, list[Done]] = {}
+        self._begun: dict[int, list[Done]] = {}  # Files that have more games to come
         self._failure: BaseException | None = None
         self._children: set[Child] = set()
         self._lanes: list[threading.Thread] = []
@@ -72,8 +74,10 @@ class _Pool:
                     if self._exhausted and self._delivered == self._taken:
                         return
                     self._changed.wait(0.2)
-                done = self._finished[self._delivered]
-            yield done
+                waiting = self._finished[self._delivered]
+            while waiting:
+                yield waiting[0]
+                del waiting[0]
             with self._changed:
                 del self._finished[self._delivered]
                 self._delivered += 1
@@ -91,7 +95,8 @@ class _Pool:
         for lane in self._lanes:
             lane.join(max(deadline - time.monotonic(), 0))
         with self._changed:
-            return [self._finished[index] for index in sorted(self._finished)]
+            records = self._finished | self._begun
+            return [done for index in sorted(records) for done in records[index]]
 
     def close(self) -> None:
         with self._changed:
@@ -167,7 +172,10 @@ class _Pool:
             return math.inf if limit == math.inf or not chunk else limit + _to_read(chunk[0][1])
 
         def receive(done: Done | None) -> None:
-            if done:
+            if done and done.more:
+                with self._changed:
+                    self._begun.setdefault(chunk[0][0], []).append(done)
+            elif done:
                 self._finish(chunk.pop(0)[0], done)
                 # Wake before the pipe fills or the chunk ends, so that the worker never waits.
                 records = min(len(chunk) // 2, _BYTES_TO_GATHER // (len(done.text) + 200))
@@ -175,21 +183,29 @@ class _Pool:
                 child.let_gather(min(each * records, _SECONDS_TO_GATHER))
             child.allow(allowance() if done else limit + _SECONDS_OVER)
 
+        def lose(status: Status, why: str) -> None:
+            if chunk and not self._closed:
+                index, task = chunk[0]
+                later = [*games_of(task, order)][len(self._begun.get(index, ())) :] or [task]
+                for game in later:
+                    done = unsolved(game.name, order, status, why)
+                    receive(done._replace(more=game is not later[-1]))
+                    why = "the worker was lost on an earlier game of this file; use --resume"
+
         try:
             tasks = [task for _, task in chunk]
             child.call(_work, tasks, order, on_item=receive, seconds=allowance())
         except Overran:
-            why = f"the time limit of {limit:g} s was overrun, and the worker was stopped"
-            receive(unsolved(chunk[0][1].name, order, "time_limit", why) if chunk else None)
+            lose(
+                "time_limit",
+                f"the time limit of {limit:g} s was overrun, and the worker was stopped",
+            )
         except Crashed as crash:
-            if self._closed:
-                return
-            why = f"the worker that was solving this game {crash}"
-            receive(unsolved(chunk[0][1].name, order, "failed", why) if chunk else None)
+            lose("failed", f"the worker that was solving this game {crash}")
 
     def _finish(self, index: int, done: Done) -> None:
         with self._changed:
-            self._finished[index] = done
+            self._finished[index] = [*self._begun.pop(index, ()), done]
             if index == self._delivered:
                 self._changed.notify_all()
 
@@ -238,7 +254,9 @@ def _work(emit: Emit, tasks: list[Task], order: Order) -> None:
     signal.signal(signal.SIGTERM, stop)
     try:
         for task in tasks:
-            emit(perform(task, order, progress, on_read))
+            games = [*games_of(task, order)]
+            for game in games:
+                emit(perform(game, order, progress, on_read)._replace(more=game is not games[-1]))
             if progress.stop or time.monotonic() > give_back_at:
                 return  # These games are slower than those before, and other workers may be idle.
     except KeyboardInterrupt:

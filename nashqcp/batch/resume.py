@@ -13,9 +13,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from nashqcp.batch.task import Order, Task, loaded, portable
+from nashqcp.batch.task import Order, Task, games_of, portable
 from nashqcp.errors import InputError, UsageError, reason
-from nashqcp.formats.text.source import digest
 from nashqcp.labels import counted
 from nashqcp.output.csv_rows import HEADER, storable
 from nashqcp.output.layouts import LAYOUTS
@@ -51,7 +50,7 @@ class Ledger:
             raise UsageError("--resume needs -o with a file in the format jsonl, json, csv or tsv")
         self._path, self._order, self._layout, self._say = path, order, LAYOUTS[order.layout], say
         self._packing = packing_of(path) if _has_content(path) else compression.of_name(path)
-        self._skipped = self._changed = self._asked_anew = self._kept = 0
+        self.skipped = self._changed = self._asked_anew = self._kept = 0
         self._wanted: dict[str, None] = {}
         self._entries: dict[str, _Entry] = {}
         with explaining(path):
@@ -97,7 +96,7 @@ class Ledger:
 
     def remarks(self) -> list[str]:
         counts = {
-            "skipped as already solved": self._skipped,
+            "skipped as already solved": self.skipped,
             "tried again because the file has changed": self._changed,
             "tried again because the flags ask another question": self._asked_anew,
             "left with the earlier record, which had found more": self._kept,
@@ -126,20 +125,22 @@ class Ledger:
         return True
 
     def _sift(self, names: Iterable[str]) -> Iterator[Task]:
-        for task in map(Task, names):
-            if (key := source_key(task.name)) in self._wanted:
+        for name in names:
+            if source_key(name) in self._wanted:
                 continue
-            self._wanted[key] = None
-            if (entry := self._entries.get(key)) and not entry.same_question:
-                self._asked_anew += 1
-            elif entry and entry.solved:
-                task = portable(task, self._order.limits)
-                content = loaded(task, self._order.limits).content
-                if isinstance(content, bytes) and digest(content) == entry.digest:
-                    self._skipped += 1
+            file = portable(Task(name), self._order.limits)
+            games = [*games_of(file, self._order)]
+            for game in games:
+                self._wanted[key := source_key(game.name)] = None
+                if (entry := self._entries.get(key)) and not entry.same_question:
+                    self._asked_anew += 1
+                elif entry and entry.solved and game.digest and game.digest == entry.digest:
+                    self.skipped += 1
                     continue
-                self._changed += 1
-            yield task
+                elif entry and entry.solved:
+                    self._changed += 1
+                # A single game is read again when its turn comes, so that memory does not grow.
+                yield game if len(games) > 1 else file
 
     def _rewrite(self, keys: Iterable[str], closing: str) -> None:
         def pieces() -> Iterator[str]:
@@ -166,7 +167,7 @@ class Ledger:
 
     def _records(self, lines: Iterable[str]) -> Iterator[Stored]:
         name = self._order.layout
-        return json_records(lines, name == "json") if "json" in name else csv_records(lines, True)
+        return json_records(lines, name == "json") if "json" in name else csv_records(lines)
 
 
 def stored_layout(path: str) -> str | None:

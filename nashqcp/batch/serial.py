@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from nashqcp.batch.task import Done, Order, Task, cut_short, perform
+from nashqcp.batch.task import Done, Order, Task, cut_short, games_of, perform
 from nashqcp.solving.attempt import Progress
 
 
@@ -12,7 +12,7 @@ class Serial:
         self._last: list[Done] = []
 
     def results(self) -> Iterator[Done]:
-        for task in self._tasks:
+        for task in (game for file in self._tasks for game in games_of(file, self._order)):
             self._last = [perform(task, self._order, self._progress.reset())]
             yield self._last[0]
         self._last = []

@@ -3,13 +3,16 @@
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from nashqcp import policy
 from nashqcp.errors import InputError, OutputError, UsageError, reason
-from nashqcp.formats.reading import read_source
+from nashqcp.formats import streams
+from nashqcp.formats.reading import read_document
 from nashqcp.formats.text import source
+from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.limits import Limits
 from nashqcp.output.layouts import LAYOUTS
 from nashqcp.result import Result, Status
@@ -34,6 +37,9 @@ class Task(NamedTuple):
     name: str
     content: bytes | InputError | None = None
     """None if whoever solves the game is to read the file."""
+    digest: str | None = None
+    """Once this is set, the content is one game, decompressed."""
+    lines_before: int = 0
 
 
 class Done(NamedTuple):
@@ -45,6 +51,8 @@ class Done(NamedTuple):
     mistyped: bool = False
     """The command is at fault, not the game: there is no such file, or no such player."""
     result: Result | None = None
+    more: bool = False
+    """Whether another game of the same file follows."""
 
 
 class Executor(Protocol):
@@ -66,8 +74,52 @@ def loaded(task: Task, limits: Limits) -> Task:
         return Task(task.name, error.within(task.name))
 
 
+def games_of(task: Task, order: Order) -> Iterator[Task]:
+    """A task for each game of a file or a pipe. From the second on, `#2` and so on end the name."""
+    if task.digest:
+        yield task
+        return
+    number = 0
+    try:
+        for data, lines, digest in _parts(task, order):
+            number += 1
+            yield Task(f"{task.name}#{number}" if number > 1 else task.name, data, digest, lines)
+    except InputError as error:
+        name = f"{task.name}#{number + 1}" if number else task.name
+        yield Task(name, error.within(name))
+
+
+def _parts(task: Task, order: Order) -> Iterator[tuple[bytes, int, str]]:
+    def is_whole(data: bytes) -> bool:
+        with suppress(InputError):
+            return bool(read_document(_document(task.name, data, order), None))
+        return False
+
+    if isinstance(task.content, InputError):
+        raise task.content
+    if task.content is None and source.is_pipe(task.name):
+        with source.opened(task.name) as pipe:
+            for whole, before in streams.follow(pipe.fileno(), order.limits, is_whole):
+                yield from _unpacked(whole, before, order.limits)
+    else:
+        data = source.load(task.name, order.limits) if task.content is None else task.content
+        yield from _unpacked(data, 0, order.limits)
+
+
+def _unpacked(data: bytes, before: int, limits: Limits) -> Iterator[tuple[bytes, int, str]]:
+    parts = streams.split(source.decompress(data, limits))
+    for part, lines in parts:
+        yield part, before + lines, source.digest(part if len(parts) > 1 else data)
+
+
+def _document(name: str, data: bytes, order: Order) -> Document:
+    return Document(data, name, order.limits, order.reader, order.options.matrix)
+
+
 def portable(task: Task, limits: Limits) -> Task:
     """With its content, if that is a pipe's, which no other process could open."""
+    if task.content is not None:
+        return task
     try:
         plain = task.name != source.STANDARD_INPUT and stat.S_ISREG(os.stat(task.name).st_mode)
     except (OSError, ValueError):
@@ -81,11 +133,14 @@ def perform(
     progress: Progress | None = None,
     on_read: Callable[[], None] | None = None,
 ) -> Done:
-    """Whatever goes wrong with this game goes into its record."""
+    """For one of `games_of` a file. Whatever goes wrong with it goes into its record."""
     try:
         if isinstance(task.content, InputError):
             raise task.content
-        game = read_source(task.name, task.content, order.reader, order.limits)
+        assert task.content is not None
+        game = read_document(
+            _document(task.name, task.content, order), task.digest, task.lines_before
+        )
         if on_read:
             on_read()
         return _done(policy.run(game, order.options, progress), order)
@@ -110,7 +165,7 @@ def cut_short(progress: Progress, order: Order) -> list[Done]:
 
 def unsolved(name: str, order: Order, status: Status, why: str) -> Done:
     result = Result(name, status=status, error=why, question=order.options.question)
-    result.complete = False if order.options.all else None
+    result.complete = False if order.options.lists else None
     return _done(result, order)
 
 

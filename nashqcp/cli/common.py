@@ -1,5 +1,6 @@
 """What the commands share: exit statuses, messages, and the options of reading."""
 
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,6 +29,7 @@ def reading_options(command: F) -> F:
     """Adds the keywords of `read_game`."""
     from nashqcp.formats.reading import READERS
     from nashqcp.formats.text.limits import Limits
+    from nashqcp.game import MATRIX_KINDS
 
     for flag, default, meaning in (
         ("--max-digits", Limits.max_digits, "Refuse a number with more characters."),
@@ -36,6 +38,12 @@ def reading_options(command: F) -> F:
     ):
         help_text = f"{meaning}  [default: {default:,}]"
         command = click.option(flag, type=Count(), default=default, help=help_text)(command)
+    command = click.option(
+        "--matrix",
+        type=click.Choice(MATRIX_KINDS),
+        envvar="NASHQCP_MATRIX",
+        help="For a file with one matrix A: the second player earns -A, or A transposed.",
+    )(command)
     return click.option(
         "--reader",
         type=click.Choice(READERS),
@@ -51,6 +59,7 @@ class Count(click.ParamType):  # type: ignore[type-arg]  # Generic only in the l
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
         with suppress(ValueError):
-            if 1 <= (number := float(str(value).replace(",", ""))) <= 2**60 and number % 1 == 0:
+            number = float(re.sub(r",(?=\d{3}(?!\d))", "", str(value)))
+            if 1 <= number <= 2**60 and number % 1 == 0:
                 return int(number)
         raise click.BadParameter(f"{value!r} is not a positive whole number.", ctx, param)

@@ -22,7 +22,8 @@ from nashqcp.system import compression
 @click.option(
     "--to",
     type=click.Choice([*WRITERS]),
-    help="gamut is GAMUT's SimpleOutput, gam GameTracer's format, csv a payoff table."
+    help="gamut is GAMUT's SimpleOutput, gam GameTracer's format, csv a table with a row for each"
+    " profile, grid two players' grid as CSV."
     "  [default: from OUT's extension, else nfg]",
 )
 @reading_options
@@ -36,6 +37,8 @@ def convert(source: str, output: str | None, to: str | None, **reading: Any) -> 
         check_output(output, [source])
     to = to or _format_for(output)
     game, writer = read_game(source, **reading), WRITERS[to]
+    for note in game.notes:
+        say(f"{source}: {note}")
     write_whole(output, function(writer.write)(game))
     if not writer.has_fractions and needs_fractions(game):
         say(f"{source}: the {to} format has no fractions, so some payoffs are rounded to 17 digits")
@@ -43,7 +46,9 @@ def convert(source: str, output: str | None, to: str | None, **reading: Any) -> 
 
 def _format_for(output: str | None) -> str:
     suffix = compression.inner_suffix(output)
-    by_suffix = {writer.written_suffix: name for name, writer in WRITERS.items()}
+    by_suffix = {
+        writer.written_suffix: name for name, writer in WRITERS.items() if writer.written_suffix
+    }
     if suffix and suffix not in by_suffix:
         raise UsageError(f"{output}: give --to, or end the name in one of {', '.join(by_suffix)}")
     return by_suffix.get(suffix, "nfg")

@@ -55,7 +55,7 @@ class Display:
                 return
             if self._bar is None:
                 self._bar = self._new_bar()
-            self._bar.n = done
+            self._bar.n, self._bar.total = done, max(done, self._games)
             if self._games > 1:
                 self._bar.set_postfix_str(stage)
             else:

@@ -1,12 +1,13 @@
 """`nashqcp generate`."""
 
+import itertools
 import os
+import re
 from fractions import Fraction
 
 import click
 
 from nashqcp.cli.common import Count
-from nashqcp.errors import UsageError
 from nashqcp.formats.gambit import nfg
 from nashqcp.formats.text.limits import Limits
 from nashqcp.generate.draw import CLASSES, draw
@@ -21,13 +22,19 @@ def _ratio(text: str) -> float:
         raise ValueError(f"{text!r} is not a number or a fraction.") from None
 
 
+def _counts(text: str) -> list[int]:
+    return [Count().convert(part, None, None) for part in re.split(r"[,x×]", text)]
+
+
 @click.command(epilog=f"CLASS is one of {', '.join(CLASSES)}.")
 @click.argument("name", metavar="CLASS", type=click.Choice([*CLASSES]))
-@click.option("--players", type=Count(), default=3, help="[default: 3]")
+@click.option("--players", type=Count(), help="[default: 3, or as many as --actions lists]")
 @click.option(
     "--actions",
-    type=Count(),
-    help="For each player.  [default: 3; in collaboration, one for each player]",
+    type=_counts,
+    metavar="N[,N...]",
+    help="For each player, or a list such as 2,3."
+    "  [default: 3; in collaboration, one for each player]",
 )
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="S", help="[default: 0]")
 @click.option(
@@ -42,7 +49,7 @@ def _ratio(text: str) -> float:
     "--output",
     metavar="DIR",
     type=click.Path(readable=False),
-    help="A directory, or for one game a file that ends in .nfg.  [default: standard output]",
+    help="A directory, or a file that ends in .nfg.  [default: standard output]",
 )
 @click.option(
     "--max-payoffs",
@@ -52,8 +59,8 @@ def _ratio(text: str) -> float:
 )
 def generate(
     name: str,
-    players: int,
-    actions: int | None,
+    players: int | None,
+    actions: list[int] | None,
     seed: int,
     correlation: float | None,
     count: int | None,
@@ -64,17 +71,24 @@ def generate(
 
     `random` is uniform in [0,1]; the other classes are the paper's nine from GAMUT.
     """
-    actions = actions or (players if name == "collaboration" else 3)
+    players = players or (len(actions) if actions and len(actions) > 1 else 3)
+    actions = actions or [players if name == "collaboration" else 3]
     output = None if output == "-" else output
     folder = output if output and (os.path.isdir(output) or not output.endswith(".nfg")) else None
-    if (count or 1) > 1 and not folder:
-        raise UsageError("--count needs -o with a directory")
-    stem = f"{name}_{players}x{actions}" + ("" if correlation is None else f"_r{correlation:g}")
+    stem = f"{name}_{players}x{'-'.join(map(str, actions))}" + (
+        "" if correlation is None else f"_r{correlation:g}"
+    )
     seeds = range(seed, seed + (count or 1))
-    for each in seeds:
-        game = draw(name, players, actions, each, correlation, max_payoffs)
-        if folder:
-            with explaining(folder):
-                os.makedirs(folder, exist_ok=True)
-            output = os.path.join(folder, f"{stem}_s{each:0{max(4, len(str(seeds[-1])))}}.nfg")
-        write_whole(output, nfg.write(game))
+    sizes = actions if len(actions) > 1 else actions[0]
+    texts = (
+        nfg.write(draw(name, players, sizes, each, correlation, max_payoffs)) for each in seeds
+    )
+    if not folder:
+        write_whole(output, itertools.chain.from_iterable(texts))
+        return
+    for each, text in zip(seeds, texts, strict=True):
+        with explaining(folder):
+            os.makedirs(folder, exist_ok=True)
+        write_whole(
+            os.path.join(folder, f"{stem}_s{each:0{max(4, len(str(seeds[-1])))}}.nfg"), text
+        )

@@ -10,8 +10,6 @@ from nashqcp.output.sink import check_writable
 
 def check_outputs(games: Listing, results: str | None, plot: str | None, model: str | None) -> None:
     for flag, path in (("--plot", plot), ("--write-model", model)):
-        if path and games.count > 1:
-            raise UsageError(f"{flag} writes one file, but there are {games.count:,} games")
         if path and results and os.path.abspath(path) == os.path.abspath(results):
             raise UsageError(f"{flag} and -o name the same file")
     if plot is not None:
@@ -23,6 +21,12 @@ def check_outputs(games: Listing, results: str | None, plot: str | None, model: 
             check_output(path, games)
     if results and has_game_suffix(results):
         raise UsageError(f"{results}: results cannot go to a file with a game's extension")
+
+
+def check_single(games: int, plot: str | None, model: str | None) -> None:
+    if games > 1 and (plot or model):
+        flag = "--plot" if plot else "--write-model"
+        raise UsageError(f"{flag} writes one file, but there are {games:,} games")
 
 
 def check_output(path: str, inputs: Iterable[str]) -> None:

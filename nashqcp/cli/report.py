@@ -62,16 +62,20 @@ class Report:
             return UNREADABLE
         return NOT_SOLVED if self.statuses["failed"] or self.statuses["time_limit"] else 0
 
-    def summary(self, listing: Listing, remarks: list[str]) -> str:
+    def summary(self, listing: Listing, skipped: int, remarks: list[str]) -> str:
         from nashqcp.output.columns import duration
 
         counts = {word: self.statuses[status] for status, word in _WORDS.items()}
         parts = [f"{count:,} {word}" for word, count in counts.items() if count or word == "solved"]
         elapsed = duration(time.monotonic() - self._started)
+        games = counted(self.statuses.total() + skipped, "game")
         if listing.passed_over:
             remarks = [*remarks, f"{counted(listing.passed_over, 'other file')} passed over"]
         return "; ".join(
-            [f"{counted(listing.count, 'game')} in {elapsed}: {', '.join(parts)}", *remarks]
+            [
+                f"{games} in {elapsed}: {', '.join(parts)}",
+                *remarks,
+            ]
         )
 
     def _write(self, sink: Writer, display: Display) -> None:

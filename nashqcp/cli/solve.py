@@ -14,16 +14,16 @@ import click
 from nashqcp import policy
 from nashqcp.batch.finding import Listing
 from nashqcp.batch.serial import Serial
-from nashqcp.batch.task import Done, Executor, Order, Task
+from nashqcp.batch.task import Done, Executor, Order, Task, games_of
 from nashqcp.cli.common import is_terminal, reading_options, say
 from nashqcp.cli.display import Display
-from nashqcp.cli.guards import check_outputs, earlier_results
+from nashqcp.cli.guards import check_outputs, check_single, earlier_results
 from nashqcp.cli.report import Report
 from nashqcp.cli.solve_options import SolveCommand
 from nashqcp.errors import UsageError
 from nashqcp.formats.registry import GAME_SUFFIXES
 from nashqcp.formats.text.limits import Limits
-from nashqcp.formats.text.source import STANDARD_INPUT
+from nashqcp.formats.text.source import STANDARD_INPUT, is_pipe
 from nashqcp.labels import counted
 from nashqcp.output.layouts import LAYOUTS, layout_for
 from nashqcp.output.lock import exclusive
@@ -61,10 +61,8 @@ def solve(ctx: click.Context, /, paths: tuple[str, ...], **flags: Any) -> None:
         raise UsageError("--plot draws a game as it is solved, which --resume may skip")
     if flags["scheduler"] and options.write_model:
         raise UsageError("--write-model cannot write to this machine from a --scheduler's worker")
-    jobs = min(flags["jobs"] or available_cores(), listing.count)
-    threads = 1 if flags["scheduler"] else max(1, available_cores() // jobs)
     order = Order(
-        replace(options, threads=options.threads or threads),
+        options,
         flags["layout"] or _layout_for(output, flags["resume"]),
         flags["reader"],
         Limits(flags["max_payoffs"], flags["max_bytes"], flags["max_digits"]),
@@ -73,24 +71,24 @@ def solve(ctx: click.Context, /, paths: tuple[str, ...], **flags: Any) -> None:
     with ExitStack() as stack:
         with explaining(output):
             stack.enter_context(exclusive(output))
-        ctx.exit(_run(listing, order, output, jobs, flags))
+        ctx.exit(_run(listing, order, output, flags))
 
 
-def _run(
-    listing: Listing, order: Order, output: str | None, jobs: int, flags: dict[str, Any]
-) -> int:
-    tasks: Iterator[Task] = map(Task, listing)
+def _run(listing: Listing, order: Order, output: str | None, flags: dict[str, Any]) -> int:
     careful = bool(output and os.path.isfile(output) and os.path.getsize(output))
     report, ledger = Report(order.layout, bool(output), careful), None
     if flags["resume"]:
         from nashqcp.batch.resume import Ledger
 
         ledger = Ledger(output, order, listing, say)
-        tasks = ledger.unsettled
-    count = ledger.count if ledger else listing.count
+    tasks, count = (ledger.unsettled, ledger.count) if ledger else _tasks(listing, order, flags)
+    check_single(count, flags["plot"], order.options.write_model)
+    jobs = max(1, min(flags["jobs"] or available_cores(), count))
+    threads = 1 if flags["scheduler"] else max(1, available_cores() // jobs)
+    order = replace(order, options=replace(order.options, threads=order.options.threads or threads))
     shown = is_terminal(sys.stderr) and not (flags["quiet"] or flags["verbose"])
     display = Display(count, report.statuses.total, shown)
-    executor = _executor(tasks, count, order, min(jobs, count), flags, display.progress)
+    executor = _executor(tasks, count, order, jobs, flags, display.progress)
     with closing(executor):
         layout = LAYOUTS[order.layout]
         sink: Writer = (
@@ -102,9 +100,19 @@ def _run(
         say(f"{output} is left as it was")
     if flags["plot"]:
         _plot(report.last, flags["plot"])
-    if (listing.searched or listing.count > 1 or ledger) and not flags["quiet"]:
-        say(report.summary(listing, ledger.remarks() if ledger else []))
+    if (listing.searched or report.statuses.total() > 1 or ledger) and not flags["quiet"]:
+        say(report.summary(listing, *((ledger.skipped, ledger.remarks()) if ledger else (0, []))))
     return report.exit_status
+
+
+def _tasks(listing: Listing, order: Order, flags: dict[str, Any]) -> tuple[Iterator[Task], int]:
+    """The games of a lone file are counted, to be shared out. A pipe's are solved as they come."""
+    tasks: Iterator[Task] = map(Task, listing)
+    waits = (flags["jobs"] or 1) > 1 or flags["plot"] or order.options.write_model
+    if listing.count > 1 or (is_pipe(next(iter(listing))) and not waits):
+        return tasks, listing.count
+    games = [*games_of(next(tasks), order)]
+    return iter(games), len(games)
 
 
 def _executor(

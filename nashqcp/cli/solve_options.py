@@ -24,6 +24,7 @@ _FILE = click.Path(readable=False)
 SECTIONS = {
     "The question": [
         _flag("--all", "List every equilibrium, with proofs."),
+        _flag("--pure", "List every equilibrium in pure strategies, which may be none."),
         _option("--max-equilibria", "As --all, but stop after N.", type=int, metavar="N"),
         _option(
             "--objective",

@@ -35,7 +35,7 @@ _LARGEST = Fraction(sys.float_info.max)
     type=float,
     metavar="E",
     help="Largest regret that passes, as a share of the player's live payoffs.  [default: 1e-9;"
-    " for an NE line with fewer digits, what their rounding can cause]",
+    " for an NE line or a CSV with fewer digits, what their rounding can cause]",
 )
 @click.option(
     "--format",
@@ -65,9 +65,11 @@ def verify(
     if game_file == profiles == source.STANDARD_INPUT:
         raise UsageError("standard input can be read only once")
     game, limits = read_game(game_file, **reading), Limits(max_bytes=reading["max_bytes"])
+    for note in game.notes:
+        say(f"{game_file}: {note}")
     try:
-        data = source.decode(source.decompress(source.load(profiles, limits), limits))
-        records = [_check(game, given, tolerance) for given in read_profiles(data, game)]
+        data = source.decompress(source.load(profiles, limits), limits)
+        records = [_check(game, given, tolerance) for given in read_profiles(data, game, limits)]
     except InputError as error:
         raise error.within(profiles) from None
     layout = layout or ("text" if is_terminal(sys.stdout) else "jsonl")

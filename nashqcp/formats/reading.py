@@ -3,11 +3,12 @@
 import os
 
 from nashqcp.errors import InputError, UsageError
+from nashqcp.formats import streams
 from nashqcp.formats.registry import parse
 from nashqcp.formats.text import source
 from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.limits import Limits
-from nashqcp.game import Game
+from nashqcp.game import MATRIX_KINDS, Game
 
 READERS = ("auto", "pygambit")
 
@@ -16,6 +17,7 @@ def read_game(
     path: str | os.PathLike[str],
     *,
     reader: str = "auto",
+    matrix: str | None = None,
     max_payoffs: int = Limits.max_payoffs,
     max_bytes: int = Limits.max_bytes,
     max_digits: int = Limits.max_digits,
@@ -26,17 +28,29 @@ def read_game(
     """
     if reader not in READERS:
         raise UsageError(f"--reader must be one of {', '.join(READERS)}")
-    return read_source(os.fspath(path), None, reader, Limits(max_payoffs, max_bytes, max_digits))
-
-
-def read_source(name: str, data: bytes | None, reader: str, limits: Limits) -> Game:
-    """Read the game called `name`: from `data` if that is loaded already, else from the file."""
+    if matrix not in (None, *MATRIX_KINDS):
+        raise UsageError(f"--matrix must be one of {', '.join(MATRIX_KINDS)}")
+    name, limits = os.fspath(path), Limits(max_payoffs, max_bytes, max_digits)
     try:
-        data = source.load(name, limits) if data is None else data
-        game: Game = parse(Document(source.decompress(data, limits), name, limits, reader))
+        data = source.load(name, limits)
+        first, *others = streams.split(source.decompress(data, limits))
     except InputError as error:
         raise error.within(name) from None
+    if others:
+        raise InputError(
+            f"it holds {len(others) + 1:,} games, which only `nashqcp solve` takes", source=name
+        )
+    return read_document(Document(first.data, name, limits, reader, matrix), source.digest(data))
+
+
+def read_document(file: Document, digest: str | None, lines_before: int = 0) -> Game:
+    try:
+        game: Game = parse(file)
+    except InputError as error:
+        raise InputError(error.cause, error.line and error.line + lines_before, file.name) from None
     except MemoryError:
-        raise InputError("there is not enough memory to read this game", source=name) from None
-    game.source, game.digest = name, source.digest(data)
+        raise InputError("there is not enough memory to read this game", source=file.name) from None
+    if file.matrix and not game.is_one_matrix:
+        game.notes.append("--matrix has no effect, since the file gives every player's payoffs")
+    game.source, game.digest = file.name, digest
     return game

@@ -64,6 +64,23 @@ def _pairs(file: Document) -> object:
     return re.match(rb"(?i)\(\s*(?:[-+]?[\d.]|nan|-?inf)[^\s,()]*\s*(?:,|\Z)", file.opening)
 
 
+def _workbook(file: Document) -> object:
+    if file.data.startswith(b"PK\3\4"):
+        return b"xl/workbook." in file.data or b"opendocument.spreadsheet" in file.data
+    return file.data.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def _json(file: Document) -> object:
+    printed = re.match(
+        rb"\[\[[^,\]]*\]\s+\[", file.text[file.start : file.start + 10**5]
+    )  # By NumPy
+    return re.match(rb'\[\s*\[|\{\s*["}]', file.opening) and not printed
+
+
+def _game_tracer(file: Document) -> object:
+    return _counts(file) and function("gamut.gam.is_meant")(file)
+
+
 def _no_rows(file: Document) -> object:
     special = b"GAMUT" in file.comments and re.search(rb"Actions:\s*\[", file.comments)
     return special or not file.opening
@@ -72,6 +89,11 @@ def _no_rows(file: Document) -> object:
 # A file has the first format that recognises it.
 FORMATS = {
     "npy": Format(lambda file: file.data.startswith(b"\x93NUMPY"), "arrays.npy.read_npy"),
+    "workbook": Format(_workbook, "sheets.workbook.read"),
+    "mat": Format(
+        lambda file: file.data.startswith(b"MATLAB ") and b"MAT-file" in file.data[:30],
+        "arrays.mat.read",
+    ),
     "npz": Format(lambda file: file.data.startswith((b"PK\3\4", b"PK\5\6")), "arrays.npy.read_npz"),
     "nfg": Format(_gambit(b"nN"), "gambit.nfg.read", (".nfg",), "gambit.nfg.write", ".nfg"),
     "efg": Format(_gambit(b"eE"), "gambit.efg.read", (".efg",)),
@@ -86,10 +108,12 @@ FORMATS = {
         ".game",
         False,
     ),
+    "json": Format(_json, "arrays.nested.read"),
     "gamut-pairs": Format(_pairs, "gamut.rows.read_matrix"),
     "gamut-special": Format(_no_rows, "gamut.rows.refuse_without_rows"),
-    "gam": Format(_counts, "gamut.gam.read", (".gam",), "gamut.gam.write", ".gam", False),
-    "csv": Format(lambda _: True, "sheets.long_table.read", (), "sheets.long_table.write", ".csv"),
+    "gam": Format(_game_tracer, "gamut.gam.read", (".gam",), "gamut.gam.write", ".gam", False),
+    "csv": Format(lambda _: True, "sheets.layout.read", (), "sheets.long_table.write", ".csv"),
+    "grid": Format(lambda _: True, "sheets.layout.read", write="sheets.grid.write"),
 }
 WRITERS = {name: form for name, form in FORMATS.items() if form.write}
 GAME_SUFFIXES = tuple(suffix for form in FORMATS.values() for suffix in form.suffixes)

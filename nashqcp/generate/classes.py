@@ -13,7 +13,7 @@ from nashqcp.generate.graphs import random_graph
 _MARKET = 10_000.0  # Bertrand's demand at price 0, and the cost of meeting it
 
 
-def uniform(rng: Generator, players: int, actions: int) -> Floats:
+def uniform(rng: Generator, players: int, actions: int | list[int]) -> Floats:
     return rng.random(_shape(players, actions))
 
 
@@ -79,7 +79,7 @@ def congestion(rng: Generator, players: int, actions: int) -> Floats:
 
 
 def covariant(
-    rng: Generator, players: int, actions: int, correlation: float | None = None
+    rng: Generator, players: int, actions: int | list[int], correlation: float | None = None
 ) -> Floats:
     """Standard normal payoffs with one correlation between any two players' at a profile."""
     if correlation is None:
@@ -102,8 +102,8 @@ def graphical(rng: Generator, players: int, actions: int) -> Floats:
     return np.stack([np.broadcast_to(table, (actions,) * players) for table in tables])
 
 
-def _shape(players: int, actions: int) -> tuple[int, ...]:
-    return (players, *(actions,) * players)
+def _shape(players: int, actions: int | list[int]) -> tuple[int, ...]:
+    return (players, *([actions] * players if isinstance(actions, int) else actions))
 
 
 def _profiles(players: int, actions: int) -> NDArray[np.intp]:

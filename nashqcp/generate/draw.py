@@ -1,7 +1,7 @@
 """A game from a class's name, a size and a seed."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -30,7 +30,7 @@ CLASSES: dict[str, Callable[..., Floats]] = {
 def draw(
     name: str,
     players: int,
-    actions: int,
+    actions: int | Sequence[int],
     seed: int = 0,
     correlation: float | None = None,
     max_payoffs: int = Limits.max_payoffs,
@@ -40,9 +40,12 @@ def draw(
     >>> draw("congestion", players=4, actions=7, seed=1).shape
     (7, 7, 7, 7)
     """
-    _check(name, players, actions, correlation, max_payoffs)
+    counts = [actions] * min(players, 1000) if isinstance(actions, int) else list(actions)
+    _check(name, players, counts, correlation, max_payoffs)
+    actions = counts[0] if len({*counts}) == 1 else counts
+    listed = actions if isinstance(actions, int) else ",".join(map(str, actions))
     rng = np.random.default_rng([zlib.crc32(name.encode()), seed])
-    title, extra = f"{name}, {players} players, {actions} actions, seed {seed}", {}
+    title, extra = f"{name}, {players} players, {listed} actions, seed {seed}", {}
     if correlation is not None:
         title, extra = f"{title}, correlation {correlation:g}", {"correlation": correlation}
     # Where GAMUT would write NaN, as in some 3% of Bertrand games, the game is drawn again.
@@ -52,11 +55,18 @@ def draw(
     return Game(payoffs + 0.0, title=title)
 
 
-def _check(name: str, players: int, actions: int, correlation: float | None, most: int) -> None:
+def _check(
+    name: str, players: int, counts: list[int], correlation: float | None, most: int
+) -> None:
+    actions = max(counts, default=0)
     try:
-        Limits(max_payoffs=most).payoffs_in([actions] * min(players, 1000))
+        Limits(max_payoffs=most).payoffs_in(counts)
     except InputError as error:
         raise UsageError(str(error)) from None
+    if len(counts) != players:
+        raise UsageError(f"--actions has {len(counts)} numbers for {players} players")
+    if min(counts) < actions and name not in ("random", "covariant"):
+        raise UsageError(f"in a {name} game every player has the same number of actions")
     if name == "collaboration" and actions != players:
         raise UsageError(f"a collaboration game has as many actions as players, here {players}")
     if name == "congestion" and actions & (actions + 1):

@@ -1,24 +1,30 @@
 """The profiles that `verify` is given, in our own formats or as Gambit's `NE,…` lines."""
 
+import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import groupby, islice
-from operator import itemgetter
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
-from nashqcp.errors import InputError
+from nashqcp.errors import InputError, reason
+from nashqcp.formats.registry import FORMATS
+from nashqcp.formats.sheets.sheet import bare
+from nashqcp.formats.text import source
+from nashqcp.formats.text.document import Document
+from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.text.numbers import plain
 from nashqcp.game import Game
-from nashqcp.labels import counted, excerpt
+from nashqcp.labels import counted, excerpt, from_cell
 from nashqcp.numerics.rational import to_fraction
 from nashqcp.output.csv_rows import storable
-from nashqcp.output.stored import Stored, csv_records, json_records, peek, source_key
+from nashqcp.output.stored import Stored, json_records, peek, source_key
 
 _NUMBER = re.compile(
     r"[-+]?(?:\d++/0*+[1-9]\d*+|(?=\.?\d)(\d*+\.?\d*+)(?:[eE][-+]?\d{1,3})?)", re.ASCII
 )
+_COLUMNS = ("source", "equilibrium", "player", "strategy", "probability")
 _LONGEST_NUMBER = 100_000
 _NOISE = Fraction(1, 10**9)
 _FEWEST_DIGITS = 4  # With fewer, as in 0.25, a number is meant exactly.
@@ -29,17 +35,24 @@ class Given(NamedTuple):
 
     profile: list[list[Fraction]]
     digits: int | None = None
-    """To which Gambit rounded it."""
+    """To which Gambit or a spreadsheet rounded it."""
 
 
-def read_profiles(data: bytes, game: Game) -> list[Given]:
-    text = data.decode()
+def read_profiles(data: bytes, game: Game, limits: Limits) -> list[Given]:
+    if FORMATS["workbook"].recognise(Document(data, "", limits)):
+        from nashqcp.formats.sheets.workbook import sheets_of
+
+        rows = (row for sheet in [*sheets_of(data, limits).values()][:1] for row in sheet.rows())
+        csv.writer(table := io.StringIO()).writerows(row.cells for row in rows)
+        data = table.getvalue().encode()
+    text = (data := source.decode(data)).decode()
+    headed = re.search(r"(?im)^(?=.*\bsource\b)(?=.*\bprobability\b)", text[:5000])
     first, lines = peek(io.StringIO(text, newline=""))
     if first.startswith(("{", "[")):
         records = json_records(lines, first[0] == "[", parse_float=str, parse_int=str)
         found = [given for record in _about(game, records) for given in _of_record(record, game)]
-    elif {"source", "probability"} <= set(re.findall(r"\w+", first.lower())):
-        records = csv_records(lines)
+    elif headed:
+        records = _sheet_records(text, headed.start())
         found = [given for record in _about(game, records) for given in _of_rows(record, game)]
     else:
         found = list(_of_gambit(plain(data).decode(), game))
@@ -76,18 +89,58 @@ def _of_record(record: Stored, game: Game) -> Iterator[Given]:
         yield Given(profile)
 
 
+def _sheet_records(text: str, start: int) -> Iterator[Stored]:
+    """A spreadsheet may have sorted the rows, dropped columns, or changed the dialect."""
+    lines, skipped = io.StringIO(text[start:], newline=""), text.count("\n", 0, start)
+    delimiter = max(",;\t|", key=text[start:].partition("\n")[0].count)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    records: dict[str, Stored] = {}
+    try:
+        header = [bare(name).lower() for name in next(reader)]
+        if missing := [name for name in _COLUMNS if name not in header]:
+            raise InputError(f"the header lacks the column {missing[0]}", skipped + 1)
+        for cells in reader:
+            row = dict.fromkeys(header, "") | dict(
+                zip(header, map(from_cell, map(bare, cells)), strict=False)
+            )
+            if sum(map(bool, row.values())) > 1 and row["probability"].lower() != "probability":
+                first = Stored(skipped + reader.line_num, "", row | {"table": []})
+                records.setdefault(row["source"], first).fields["table"].append(row)
+    except csv.Error as error:
+        raise InputError(
+            f"the table cannot be read ({reason(error)})", skipped + reader.line_num
+        ) from None
+    yield from records.values()
+
+
 def _of_rows(record: Stored, game: Game) -> Iterator[Given]:
-    for number, rows in groupby(record.fields["table"], itemgetter("equilibrium")):
-        players = [list(own) for _, own in groupby(rows, itemgetter("player"))]
-        for own, names in zip(players, game.strategies, strict=False):
-            places = {storable(name): at for at, name in enumerate(names)}
-            if places.keys() == {row["strategy"] for row in own}:
-                own.sort(key=lambda row: places[row["strategy"]])
-        if number:
-            mixes = [
-                [row["probability"].strip().replace(",", ".") for row in own] for own in players
-            ]
-            yield Given(_profile(mixes, game, record.line))
+    profiles: dict[str, dict[str, list[dict[str, str]]]] = {}
+    for row in record.fields["table"]:
+        if row["equilibrium"]:
+            own = profiles.setdefault(row["equilibrium"], {}).setdefault(row["player"], [])
+            own += [row] * (row not in own)
+    for rows in profiles.values():
+        players = _in_order(list(rows.items()), game.players)
+        mixes = [
+            [*map(_probability, _in_order([(row["strategy"], row) for row in own], names))]
+            for own, names in zip_longest(players, game.strategies[: len(players)], fillvalue=())
+        ]
+        profile = _profile(mixes, game, record.line)
+        digits = _digits([text for mix in mixes for text in mix])
+        yield Given(profile, digits if digits >= _FEWEST_DIGITS else None)
+
+
+def _in_order(named: list[tuple[str, Any]], names: Sequence[str]) -> list[Any]:
+    """By name, unless a spreadsheet has rewritten those, as it does with 007 and 1/2."""
+    places = {bare(storable(name)): at for at, name in enumerate(names)}
+    if places.keys() == {name for name, _ in named}:
+        named = sorted(named, key=lambda pair: places[pair[0]])
+    return [content for _, content in named]
+
+
+def _probability(row: dict[str, str]) -> str:
+    text = plain(row["probability"].encode()).decode().replace(",", ".")
+    return f"{text[:-1].strip()}e-2" if text.endswith("%") else text
 
 
 def _of_gambit(text: str, game: Game) -> Iterator[Given]:

@@ -47,8 +47,8 @@ def json_records(lines: Iterable[str], array: bool, **decoding: Any) -> Iterator
         yield Stored(number, text if array else text + "\n", _checked(fields, number))
 
 
-def csv_records(lines: Iterable[str], ends_whole: bool = False) -> Iterator[Stored]:
-    """With `ends_whole`, a last line without its line break is taken to be cut short."""
+def csv_records(lines: Iterable[str]) -> Iterator[Stored]:
+    """A last line without its line break is taken to be cut short."""
     seen: list[str] = []
     first, lines = peek(lines)
 
@@ -57,8 +57,7 @@ def csv_records(lines: Iterable[str], ends_whole: bool = False) -> Iterator[Stor
             seen.append(line)
             yield line
 
-    # A spreadsheet may have saved the file again, in its own dialect.
-    reader = csv.reader(noted(), delimiter=max(",;\t", key=first.count), strict=True)
+    reader = csv.reader(noted(), delimiter=max(",\t", key=first.count), strict=True)
     filled = (cells for cells in reader if "".join(cells).strip())
     rows: list[dict[str, str]] = []
     try:
@@ -67,7 +66,7 @@ def csv_records(lines: Iterable[str], ends_whole: bool = False) -> Iterator[Stor
             raise InputError(f"the header lacks one of {', '.join(COLUMNS[:6])}", 1)
         seen.clear()
         for cells in filled:
-            if len(cells) != len(header) or (ends_whole and not seen[-1].endswith("\n")):
+            if len(cells) != len(header) or not seen[-1].endswith("\n"):
                 raise csv.Error
             row = dict(zip(header, map(from_cell, cells), strict=True))
             if rows and row["source"] != rows[0]["source"]:

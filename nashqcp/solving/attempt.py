@@ -60,6 +60,7 @@ class Attempt:
             title=game.title,
             players=list(game.players),
             strategies=[*map(list, game.strategies)],
+            notes=list(game.notes),
             digest=game.digest,
             question=options.question,
         )

@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Any, TypedDict, Unpack
 
 from nashqcp.errors import UsageError
+from nashqcp.game import MATRIX_KINDS
 from nashqcp.labels import excerpt, flag
 from nashqcp.solving import registry
 
@@ -53,6 +54,8 @@ class Keywords(TypedDict, total=False):
     objective: str | None
     certify: bool | None
     verbose: bool | None
+    pure: bool | None
+    matrix: str | None
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,8 @@ class Options:
     objective: str | None = None
     certify: bool = False
     verbose: bool = False
+    pure: bool = False
+    matrix: str | None = None
     miqcp_first: bool = False
     """Whether a flag of the MIQCP was given, which puts it before subdivision."""
 
@@ -107,10 +112,16 @@ class Options:
             given.setdefault("tolerance", PAPER_TOLERANCE)
         if "max_equilibria" in given or "all" in given:
             given["all"] = given["certify"] = True
+        if "pure" in given:
+            given["all"] = given["certify"] = False  # It lists and proves by itself.
         options = cls(**given)
         options._check_ranges()
         options._check_combination(for_miqcp)
         return options
+
+    @property
+    def lists(self) -> bool:
+        return self.all or self.pure
 
     @cached_property
     def question(self) -> str:
@@ -148,6 +159,8 @@ class Options:
                 isinstance(value, kind) and low <= float(value) <= high
             ):
                 raise UsageError(f"{flag(name)} must be {wanted}, not {value!r}")
+        if self.matrix not in (None, *MATRIX_KINDS):
+            raise UsageError(f"--matrix must be one of {', '.join(MATRIX_KINDS)}")
         kind_of_objective, _, player = str(self.objective).partition(":")
         if self.objective not in (None, *OBJECTIVES) and (
             kind_of_objective != "player" or not player
@@ -160,6 +173,9 @@ class Options:
         if for_miqcp and (self.all or self.method not in ("auto", "miqcp")):
             other = "--all" if self.all else f"--method {self.method}"
             raise UsageError(f"{for_miqcp[0]} sets up the MIQCP, which {other} does not use")
+        if self.pure and (for_miqcp or self.objective or self.method != "auto"):
+            other = for_miqcp[0] if for_miqcp else "--objective" if self.objective else "--method"
+            raise UsageError(f"--pure lists every pure equilibrium, and does not go with {other}")
         if self.all and self.objective:
             raise UsageError("--all lists every equilibrium and --objective one; give only one")
         chosen = registry.METHODS.get(self.method)

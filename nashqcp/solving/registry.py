@@ -9,6 +9,7 @@ class Method(NamedTuple):
     find(attempt)                  one equilibrium, or None
     samples(attempt, effort)       a few equilibria, quickly
     list_all(attempt)              fills in the result; False leaves the rest to the next method
+    list_pure(attempt)             the same, for pure equilibria
     optimize(attempt, incumbent)   improves the best equilibrium, or the bound
     """
 
@@ -21,11 +22,14 @@ class Method(NamedTuple):
     """Whether `--method` can name it."""
     players: int | None = None
     """The one number of players that it takes."""
+    list_pure: str = ""
 
 
 # `auto` tries them in this order.
 METHODS = {
-    "pure": Method("the search for a pure equilibrium", "pure.search", "pure.search"),
+    "pure": Method(
+        "the search for a pure equilibrium", "pure.search", "pure.search", list_pure="pure.search"
+    ),
     "path": Method("the central path", "path.search", "path.search", selectable=True),
     "subdivide": Method("subdivision", "branch.first", "", "branch.listing", "branch.best", True),
     "enummixed": Method(

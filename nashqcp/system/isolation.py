@@ -16,8 +16,8 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import IO, Any, TypeVar, cast
 
 T = TypeVar("T")
@@ -190,6 +190,22 @@ def serve(parent: int) -> None:
                 reply = _RAISED, error
             _send(replies, reply)
     os._exit(0)
+
+
+@contextmanager
+def silence(wanted: bool) -> Iterator[None]:
+    """In a child: libraries print some warnings whatever their settings are."""
+    saved = os.dup(2)
+    with open(os.devnull, "wb") as nowhere:
+        for descriptor in (1, 2) if wanted else ():
+            os.dup2(nowhere.fileno(), descriptor)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.dup2(saved, 2)
+        os.close(saved)
 
 
 def _send(stream: IO[bytes], message: object) -> None:

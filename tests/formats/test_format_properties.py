@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from test_formats import HARBOUR, TEXTS, npy, text_of
 
 from nashqcp import Game, InputError
-from nashqcp.formats.reading import read_source
+from nashqcp.formats.reading import read_document
 from nashqcp.formats.registry import WRITERS, function
+from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.limits import Limits
 
 DECIMALS = st.one_of(
@@ -44,8 +45,9 @@ def games(draw, numbers=NUMBERS):
 
 
 def read(data, reader="auto"):
-    return read_source(
-        "game", data.encode() if isinstance(data, str) else data, reader, Limits(10**5)
+    return read_document(
+        Document(data.encode() if isinstance(data, str) else data, "game", Limits(10**5), reader),
+        None,
     )
 
 
@@ -53,7 +55,7 @@ def exact(game):
     return [game.exact(player).tolist() for player in range(len(game.shape))]
 
 
-@pytest.mark.parametrize("form", WRITERS)
+@pytest.mark.parametrize("form", [form for form in WRITERS if form != "grid"])
 @given(data=st.data())
 def test_write_then_read(form, data):
     game = data.draw(games(NUMBERS if WRITERS[form].has_fractions else DECIMALS))

@@ -164,4 +164,6 @@ def test_the_command(tmp_path):
         oracle.read_nfg(sorted((tmp_path / "new").iterdir())[2]).astype(float),
         draw("covariant", 5, 3, 11).payoffs,
     )
-    run("generate", "random", "--count", 2, status=2)
+    run("generate", "random", "--count", "2,3", status=2)
+    run("generate", "bertrand", "--actions", "2,3", status=2)
+    assert "{ 2 3 }" in run("generate", "random", "--actions", "2,3").stdout

@@ -4,7 +4,7 @@ from xml.parsers import expat
 
 from nashqcp.errors import InputError
 from nashqcp.formats.registry import parse
-from nashqcp.formats.sheets.long_table import NOT_A_GAME
+from nashqcp.formats.sheets.splitting import NOT_A_GAME
 from nashqcp.formats.text.document import Document
 from nashqcp.game import Game
 

@@ -18,6 +18,26 @@ from nashqcp.game import Game
 _COUNT = re.compile(rb"[\s,]*\+?(\d{1,30})(?![^\s,])")
 
 
+def is_meant(file: Document) -> bool:
+    """Whether a file that begins with whole numbers is this, and not one or two matrices."""
+    first = file.opening.partition(b"\n")[0].split()
+    if re.search(r"(?i)\.gam(?:\.\w+)?$", file.name) or (len(first) == 1 and not file.matrix):
+        return True
+    try:
+        players = len(read(file).shape)
+    except InputError:
+        return False
+    lines = plain(file.text[file.start :]).split(b"\n")
+    widths = [width for line in lines if (width := len(line.split()))]
+    if len(widths) == 1 or len(set(widths)) > 1:
+        return not (file.matrix and len(widths) == 1)
+    if players > 1 and not file.matrix:
+        raise InputError(
+            "this could be one matrix or a GameTracer file: give --matrix, or end its name in .gam"
+        )
+    return False
+
+
 def read(file: Document) -> Game:
     return read_from(file.text, file.start, file.limits)
 

@@ -55,7 +55,7 @@ def read_simple(file: Document) -> Game:
         raise InputError(f"[{named}] is not a profile of a game{counts}", line_of_row(row))
     shape = shape or [int(count) for count in profiles.max(axis=0)]
     limits.payoffs_in(shape)
-    rows = row_of_each_profile(profiles.astype(np.intp) - 1, shape, _bracketed, line_of_row)
+    rows = row_of_each_profile([*profiles.T.astype(np.intp) - 1], shape, _bracketed, line_of_row)
     return numbers.game(partial(_by_row, rows), title=title)
 
 

@@ -14,8 +14,16 @@ _COMMENTS = re.compile(rb"(?:%s|(?:#|//).*)*+" % BLANK)
 class Document:
     """`data` is decompressed. Only a format that is text asks for `text`, which may refuse."""
 
-    def __init__(self, data: bytes, name: str, limits: Limits, reader: str = "auto") -> None:
-        self.data, self.name, self.limits, self.reader = data, name, limits, reader
+    def __init__(
+        self,
+        data: bytes,
+        name: str,
+        limits: Limits,
+        reader: str = "auto",
+        matrix: str | None = None,
+    ) -> None:
+        self.data, self.name, self.limits = data, name, limits
+        self.reader, self.matrix = reader, matrix
 
     @cached_property
     def text(self) -> bytes:

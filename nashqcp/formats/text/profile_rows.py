@@ -1,6 +1,7 @@
 """Rows that each name a profile, in any order: every profile must come exactly once."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +10,13 @@ from nashqcp.errors import InputError
 
 
 def row_of_each_profile(
-    profiles: NDArray[np.intp],
+    profiles: Sequence[NDArray[Any]],
     shape: Sequence[int],
     name: Callable[[Sequence[int]], str],
     line_of_row: Callable[[int], int],
 ) -> NDArray[np.intp]:
-    """From `profiles[row, player]`, an array of the given shape that holds row numbers."""
-    cells = np.ravel_multi_index(tuple(profiles.T), shape, order="F")
+    """From `profiles[player][row]`, an array of the given shape that holds row numbers."""
+    cells = np.ravel_multi_index(tuple(profiles), shape, order="F")
     size = int(np.prod(shape))
     if len(cells) == size:
         rows = np.full(size, -1)
@@ -26,7 +27,7 @@ def row_of_each_profile(
     if len(seen) < len(cells):
         row = int(np.setdiff1d(np.arange(len(cells)), first_rows)[0])
         earlier = int(first_rows[np.searchsorted(seen, cells[row])])
-        cause = f"the profile {name(profiles[row].tolist())} is repeated"
+        cause = f"the profile {name([int(own[row]) for own in profiles])} is repeated"
         raise InputError(f"{cause} from line {line_of_row(earlier)}", line_of_row(row))
     gap = int(np.argmin(np.append(seen == np.arange(len(seen)), False)))
     missing = [int(index) for index in np.unravel_index(gap, shape, order="F")]

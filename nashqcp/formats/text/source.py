@@ -6,6 +6,8 @@ import io
 import os
 import stat
 import sys
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
 from nashqcp.errors import InputError, reason
@@ -49,6 +51,22 @@ def load(path: str, limits: Limits) -> bytes:
         raise InputError(f"cannot be read: {reason(error)}") from None
 
 
+def is_pipe(path: str) -> bool:
+    with suppress(AttributeError, OSError, ValueError):
+        return stat.S_ISFIFO(
+            os.stat(sys.stdin.fileno() if path == STANDARD_INPUT else path).st_mode
+        )
+    return False
+
+
+def opened(path: str) -> IO[bytes]:
+    try:
+        piped = path == STANDARD_INPUT
+        return open(sys.stdin.fileno() if piped else path, "rb", buffering=0, closefd=not piped)
+    except OSError as error:
+        raise InputError(f"cannot be read: {reason(error)}") from None
+
+
 def digest(data: bytes) -> str:
     """What `--resume` remembers of a file: the first half of its SHA-256."""
     import hashlib
@@ -63,14 +81,18 @@ def read_within(
     collected = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         collected.write(chunk)
-        if collected.tell() > most:
-            raise InputError(f"{subject} is over the limit of {most:,} bytes (raise --max-bytes)")
-        if packed and collected.tell() > max(most // 4, _BOMB_RATIO * packed.tell()):
-            raise InputError(
-                f"{subject} is over {most // 4:,} bytes, the limit for a file that expands more"
-                f" than {_BOMB_RATIO}-fold (raise --max-bytes)"
-            )
+        check_size(collected.tell(), most, subject, packed.tell() if packed else None)
     return collected.getvalue()
+
+
+def check_size(size: int, most: int, subject: str, packed: int | None) -> None:
+    if size > most:
+        raise InputError(f"{subject} is over the limit of {most:,} bytes (raise --max-bytes)")
+    if packed is not None and size > max(most // 4, _BOMB_RATIO * packed):
+        raise InputError(
+            f"{subject} is over {most // 4:,} bytes, the limit for a file that expands more"
+            f" than {_BOMB_RATIO}-fold (raise --max-bytes)"
+        )
 
 
 def decompress(data: bytes, limits: Limits) -> bytes:
@@ -87,13 +109,32 @@ def decompress(data: bytes, limits: Limits) -> bytes:
     return data
 
 
+def unzip(data: bytes, limits: Limits) -> Iterator[tuple[str, bytes]]:
+    """Each member of a zip archive; together they obey the limits of decompressed data."""
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            check_size(size, limits.max_bytes, "the decompressed data", len(data))
+            for member in archive.infolist():
+                yield (
+                    member.filename,
+                    read_within(archive.open(member), limits.max_bytes, "a member"),
+                )
+    except InputError:
+        raise
+    except Exception as error:  # zipfile lets its decompressors' exceptions through.
+        raise InputError(f"the zip archive is damaged or cut short ({reason(error)})") from None
+
+
 def decode(data: bytes) -> bytes:
     """UTF-8 with LF line ends. Plain ASCII, however large, is not copied."""
     if not data.isascii() or b"\0" in data[:_SAMPLE]:
         data = _text(data).lstrip("\ufeff").encode()
     sample = data[:_SAMPLE]
     if b"\0" in data or len(sample) - len(sample.translate(None, _CONTROLS)) > _MOST_CONTROLS:
-        raise InputError("the file is binary, not text or a NumPy array")
+        raise InputError("the file is binary, not text, a workbook or an array")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.rstrip(b"\x1a")  # DOS's end-of-file mark

@@ -1,10 +1,6 @@
 """What runs in the solver's own process, where it can be killed and its printing does no harm."""
 
 import math
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +20,7 @@ from nashqcp.methods.miqcp.backend import (
 from nashqcp.methods.miqcp.formulations import formulate
 from nashqcp.methods.miqcp.normalize import Target
 from nashqcp.solving.registry import SOLVERS
-from nashqcp.system.isolation import Emit
+from nashqcp.system.isolation import Emit, silence
 
 
 @dataclass(frozen=True)
@@ -39,7 +35,7 @@ class Job:
 
 def work(emit: Emit, job: Job) -> Outcome:
     """Build the program and run it, emitting the profiles that the solver passes."""
-    with _silence(not job.settings.verbose):
+    with silence(not job.settings.verbose):
         solver, model = _import(job.solver), None
         try:
             program = formulate(job.formulation, job.payoffs, job.target)
@@ -58,7 +54,7 @@ def work(emit: Emit, job: Job) -> Outcome:
 
 
 def check(_: Emit, solver: str, name: str, value: str) -> None:
-    with _silence(True):
+    with silence(True):
         _import(solver).check(name, value)
 
 
@@ -76,19 +72,3 @@ def _write(solver: Backend, model: object, path: str) -> None:
         solver.write(model, path)
     except Exception as error:
         raise OutputError(f"{path}: cannot be written: {reason(error)}") from None
-
-
-@contextmanager
-def _silence(wanted: bool) -> Iterator[None]:
-    """Solvers print some warnings whatever their settings are."""
-    saved = os.dup(2)
-    with open(os.devnull, "wb") as nowhere:
-        for descriptor in (1, 2) if wanted else ():
-            os.dup2(nowhere.fileno(), descriptor)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(saved, 1)
-        os.dup2(saved, 2)
-        os.close(saved)

@@ -5,19 +5,45 @@ from nashqcp.games.table.payoffs cimport Table
 
 def first_pure_equilibrium(Table table not None):
     """The first pure equilibrium, as a mixed profile, or None."""
+    cdef Py_ssize_t cell = next_pure_equilibrium(table, 0)
+    return None if cell < 0 else pure_profile(table, cell)
+
+
+def pure_equilibria(Table table not None):
+    """Each as a mixed profile, with whether it is strict."""
+    cdef Py_ssize_t cell = next_pure_equilibrium(table, 0)
+    while cell >= 0:
+        yield pure_profile(table, cell), is_strict(table, cell)
+        cell = next_pure_equilibrium(table, cell + 1)
+
+
+cdef Py_ssize_t next_pure_equilibrium(Table table, Py_ssize_t first) noexcept nogil:
     cdef Py_ssize_t last = table.players - 1, count = table.count[last], line, strategy, cell
     cdef const double* payoff
     cdef double best
-    for line in range(table.profiles // count):
+    for line in range(first // count, table.profiles // count):
         payoff = table.data + last * table.profiles + line * count
         best = payoff[0]
         for strategy in range(1, count):
             best = max(best, payoff[strategy])
         for strategy in range(count):
             cell = line * count + strategy
-            if payoff[strategy] == best and others_are_content(table, cell):
-                return pure_profile(table, cell)
-    return None
+            if payoff[strategy] == best and cell >= first and others_are_content(table, cell):
+                return cell
+    return -1
+
+
+cdef bint is_strict(Table table, Py_ssize_t cell) noexcept nogil:
+    cdef Py_ssize_t player, strategy, stride, own
+    cdef const double* payoff
+    for player in range(table.players):
+        stride = table.stride[player]
+        own = cell // stride % table.count[player]
+        payoff = table.data + player * table.profiles + cell
+        for strategy in range(table.count[player]):
+            if strategy != own and payoff[(strategy - own) * stride] == payoff[0]:
+                return False
+    return True
 
 
 cdef bint others_are_content(Table table, Py_ssize_t cell) noexcept nogil:
