@@ -57,7 +57,7 @@ def test_examples_run(page, tmp_path):
 def test_the_examples_of_formats_are_one_game(save):
     examples = blocks(ROOT / "docs" / "formats.md", "game")
     expected = oracle.read_nfg(SAMPLES / "inspection.nfg").tolist()
-    assert [read_game(save(text)).payoffs.tolist() for _, text in examples] == [expected] * 7
+    assert [read_game(save(text)).payoffs.tolist() for _, text in examples] == [expected] * 10
     assert blocks(ROOT / "docs" / "record.md", "text") == [("text", HEADER)]
 
 

@@ -50,6 +50,8 @@ def read_document(file: Document, digest: str | None, lines_before: int = 0) -> 
         raise InputError(error.cause, error.line and error.line + lines_before, file.name) from None
     except MemoryError:
         raise InputError("there is not enough memory to read this game", source=file.name) from None
+    if file.is_guessed_encoding:
+        game.notes.append("the file is not UTF-8, so its labels are read as Windows-1252")
     if file.matrix and not game.is_one_matrix:
         game.notes.append("--matrix has no effect, since the file gives every player's payoffs")
     game.source, game.digest = file.name, digest

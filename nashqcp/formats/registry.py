@@ -4,6 +4,7 @@ import importlib
 import os
 import re
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 from nashqcp.formats.text.document import BLANK, Document
@@ -21,6 +22,7 @@ class Format(NamedTuple):
     has_fractions: bool = True
 
 
+@cache
 def function(path: str) -> Any:
     module, _, name = path.rpartition(".")
     return getattr(importlib.import_module(f"nashqcp.formats.{module}"), name)
@@ -120,4 +122,6 @@ GAME_SUFFIXES = tuple(suffix for form in FORMATS.values() for suffix in form.suf
 
 
 def parse(file: Document) -> Any:
+    if file.data.startswith(b"NFG 1 R "):  # The commonest, spared the other tests
+        return function(FORMATS["nfg"].read)(file)
     return function(next(form for form in FORMATS.values() if form.recognise(file)).read)(file)

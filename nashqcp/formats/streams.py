@@ -31,6 +31,8 @@ class Part(NamedTuple):
 def split(data: bytes) -> list[Part]:
     """Of decompressed data. One game is passed on as it is."""
     text = data
+    if data.startswith(b"NFG") and _next_signature(data, 3) < 0:
+        return [Part(data)]
     if b"\0" in data[:200]:
         if not data.startswith((b"\xff\xfe", b"\xfe\xff")):
             return [Part(data)]
@@ -89,10 +91,9 @@ def _cuts(text: bytes) -> list[int]:
         return _json_cuts(text)
     if re.match(rb"\s*#", text) and re.search(rb"(?m)^\[1[ \d]*\] :", text[: 2**16]):
         return [found.end() for found in _NEXT_GAMUT.finditer(text)]
-    starts, at = [], 0
-    while (at := text.find(b"G", at + 1)) > 0:
-        if at > 1 and _SIGNATURE.match(text, at - 2):
-            starts.append(at - 2)
+    starts, at = [], -1
+    while (at := _next_signature(text, at + 1)) >= 0:
+        starts.append(at)
     cuts = starts[:1]
     for start in starts[1:]:
         quotes = text.count(b'"', cuts[-1], start) - text.count(b'\\"', cuts[-1], start)
@@ -101,6 +102,15 @@ def _cuts(text: bytes) -> list[int]:
     if cuts and _is_leftover(text[: cuts[0]]) and text[: cuts[0]].strip():
         return cuts
     return cuts[1:]
+
+
+def _next_signature(text: bytes, start: int) -> int:
+    """Looking for one rare letter is far quicker than searching with the pattern."""
+    at = start + 1
+    while (at := text.find(b"G", at + 1)) > 0:
+        if _SIGNATURE.match(text, at - 2):
+            return at - 2
+    return -1
 
 
 def _json_cuts(text: bytes) -> list[int]:

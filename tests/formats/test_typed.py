@@ -123,6 +123,11 @@ SAME = {
     + "".join(f"{at},ok,{row},9,{at}\n" for at, row in enumerate(LONG.split())),
     "merged labels": "Ann,Bo,a,b\nU,L,3,2\n,M,0,5\n,R,1,4\nD,L,5,0\n,M,1,1\n,R,2,7",
     "numbered payoffs": "s1,s2,u2,u1\n1,1,2,3\n1,2,5,0\n1,3,4,1\n2,1,0,5\n2,2,1,1\n2,3,7,2",
+    "remarks": ',L,M,R,Remarks\nU,"3,2","0,5","1,4",ok\nD,"5,0","1,1","2,7",no',
+    "labels last": 'L,M,R,\n"3,2","0,5","1,4",U\n"5,0","1,1","2,7",D',
+    "payoffs first": "Bo payoff,Ann payoff,Ann,Bo\n"
+    "2,3,U,L\n5,0,U,M\n4,1,U,R\n0,5,D,L\n1,1,D,M\n7,2,D,R",
+    "fenced json": f"Here it is:\n```json\n{WIDE}\n```\n",
     "currency": "Ann,Bo,a,b\n" + LONG.replace(",3,", ",$3.00,").replace(",7", ",700%"),
 }
 

@@ -97,6 +97,8 @@ def _strategy_lists(text: bytes, start: int) -> tuple[list[list[str]], int]:
 
 
 def _labels(listed: bytes) -> list[str]:
+    if listed.isascii() and b"\\" not in listed:
+        return listed.decode().split('"')[1::2]
     return [unquote(label) for label in _LABEL.findall(listed)]
 
 

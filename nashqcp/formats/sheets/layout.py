@@ -12,10 +12,11 @@ from nashqcp.formats.one_matrix import from_matrix
 from nashqcp.formats.sheets import blocks, grid, headings, long_table
 from nashqcp.formats.sheets.long_table import LongTable
 from nashqcp.formats.sheets.numerals import as_pair, is_payoff, is_surely_pair, looks_numeric
-from nashqcp.formats.sheets.sheet import Row, Sheet, is_remark
+from nashqcp.formats.sheets.sheet import Row, Sheet, is_remark, tidy
 from nashqcp.formats.sheets.splitting import split
 from nashqcp.formats.text.document import Document
 from nashqcp.game import Game
+from nashqcp.labels import excerpt
 
 _SAMPLE_ROWS = 200
 _FOR_A_MATRIX = "if it is one matrix, give --matrix"
@@ -26,6 +27,12 @@ def read(file: Document) -> Game:
 
 
 def read_sheet(sheet: Sheet, file: Document) -> Game:
+    if tidied := _labels_first(sheet):
+        game = _read_blocks(tidied[0], sheet.delimiter, file)
+        game.notes += [f"these columns are not used: {', '.join(map(excerpt, tidied[1]))}"] * bool(
+            tidied[1]
+        )
+        return game
     title, table = as_long_table(sheet, file)
     if table is None:
         return _read_blocks([*sheet.rows()], sheet.delimiter, file)
@@ -42,6 +49,38 @@ def read_sheet(sheet: Sheet, file: Document) -> Game:
         )
     game.title = title
     return game
+
+
+def _labels_first(sheet: Sheet) -> tuple[list[Row], list[str]] | None:
+    """For a grid or a matrix with text on its right: its rows in order, and what is left out."""
+    sample = [*itertools.islice(sheet.rows(), _SAMPLE_ROWS)]
+    if len(sample) > 1 and len(sample[0].cells) + 1 == len(sample[1].cells):
+        sample[0].cells.append("")  # An empty corner on the right
+    _, header, body = _sections(sample)
+    if not header or len(body) < 2 or any(map(headings.names_a_payoff, header.cells)):
+        return None
+    columns = [*itertools.zip_longest(*(row.cells for row in body), fillvalue="")]
+    paid = [at for at, own in enumerate(columns) if all(map(is_payoff, own))]
+    texts = [at for at, own in enumerate(columns) if any(own) and not any(map(is_payoff, own))]
+    if (
+        len(paid) < 2
+        or not texts
+        or texts[-1] < paid[-1]
+        or paid != [*range(paid[0], paid[-1] + 1)]
+    ):
+        return None
+    if len({*columns[texts[0]]} - {""}) < len(body) or len(columns) > len(header.cells):
+        return None
+    kept = [texts[0], *paid]
+    if len(paid) + len(texts) < sum(map(any, columns)) or sum(at < paid[0] for at in texts) > 1:
+        return None
+    rows = [
+        row._replace(cells=tidy([[*row.cells, *[""] * len(columns)][at] for at in kept]))
+        if row.line >= header.line and not is_remark(row)
+        else row
+        for row in sheet.rows()
+    ]
+    return [row for row in rows if row.cells], [header.cells[at] for at in texts[1:]]
 
 
 def as_long_table(sheet: Sheet, file: Document) -> tuple[str, LongTable | None]:
@@ -61,7 +100,11 @@ def as_long_table(sheet: Sheet, file: Document) -> tuple[str, LongTable | None]:
     paid = [*map(headings.names_a_payoff, names[1:])]
     worded = any(paid) and (len(paid) == 1 or not all(paid))
     worded |= len(names) == 3 and names[2].startswith((f"{names[1]} (", f"{names[1]}'s"))
-    pairs = texts in ([], [0]) and all(map(as_pair, payoffs)) and (len(names) > 2 or not names[0])
+    pairs = (
+        texts in ([], [0])
+        and all(map(as_pair, payoffs))
+        and (len(names) > 2 or not names[0] or all(map(as_pair, side)))
+    )
     # A matrix has at most one column of labels, and no label twice.
     surely = texts not in ([], [0]) or (texts == [0] and repeats and bool(names[0]))
     if not (surely or worded) and (pairs or any(is_surely_pair(c) for c in payoffs)):
@@ -120,6 +163,8 @@ def _sections(rows: list[Row]) -> tuple[str, Row | None, list[Row]]:
     width = max(widths, key=lambda cells: (widths[cells], cells))
     wide = [at for at, row in enumerate(rows) if len(row.cells) >= width]
     heads = [*itertools.takewhile(lambda at: _is_heading(rows[at]), wide)]
+    if len(heads) == len(wide) > 2:  # The payoffs may stand on the left.
+        heads = [*itertools.takewhile(lambda at: not any(map(is_payoff, rows[at].cells)), wide)]
     if not heads or len(heads) == len(wide):
         return "", None, []
     first = max(heads, key=lambda at: (*_weight(rows[at]), at))
@@ -135,7 +180,9 @@ def _is_heading(row: Row) -> bool:
 
 def _weight(row: Row) -> tuple[bool, int]:
     """Of two rows of headings, the one with the names, and not the units or the groups."""
-    names = {cell for cell in row.cells if cell[:1] not in "([" and any(map(str.isalnum, cell))}
+    names = {
+        cell for cell in row.cells if cell[:1] not in ("(", "[") and any(map(str.isalnum, cell))
+    }
     half = len(row.cells) // 2
     owned = headings.owners(row.cells[:half], row.cells[half:]) != [None] * (len(row.cells) - half)
     return len(names) > half and (owned or any(map(headings.names_a_payoff, names))), len(names)

@@ -19,13 +19,10 @@ NOT_A_GAME = (
 )
 _DELIMITERS = ("\t", ";", ",", " ")  # The less ambiguous first
 _SAMPLE_ROWS, _SAMPLE_BYTES = 200, 2**18
-_FENCE = re.compile(rb"(?m)^[ \t]*(?:```|~~~).*")
 _WORD = re.compile(rf'"([^"]*)"(?!\S)|((?:{PAIR})(?!\S)|\S+)')
 
 
 def split(text: bytes) -> Sheet:
-    if b"```" in text[:_SAMPLE_BYTES] or b"~~~" in text[:_SAMPLE_BYTES]:
-        text = _FENCE.sub(b"", text)
     end = text.find(b"\n", _SAMPLE_BYTES)
     sample = text[: end if end > 0 else len(text)]
     if b"\\" in sample and markup.is_latex(sample.decode()):

@@ -8,6 +8,7 @@ from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.text.numbers import plain
 
 BLANK = rb"\s|\xc2\xa0"
+_FENCED = re.compile(rb"(?ms)^ *```\w*+ *\n(.*?)^ *```\s*$")
 _COMMENTS = re.compile(rb"(?:%s|(?:#|//).*)*+" % BLANK)
 
 
@@ -27,7 +28,15 @@ class Document:
 
     @cached_property
     def text(self) -> bytes:
-        return source.decode(self.data)
+        """Of a Markdown fence, only what is inside it."""
+        text = source.decode(self.data)
+        if b"```" in text[:1000] and (found := _FENCED.search(text)):
+            return b"\n" * text.count(b"\n", 0, found.start(1)) + found[1]
+        return text
+
+    @property
+    def is_guessed_encoding(self) -> bool:
+        return not self.data.isascii() and "text" in vars(self) and source.is_legacy(self.data)
 
     @cached_property
     def start(self) -> int:

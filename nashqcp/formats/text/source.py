@@ -140,6 +140,13 @@ def decode(data: bytes) -> bytes:
     return data.rstrip(b"\x1a")  # DOS's end-of-file mark
 
 
+def is_legacy(data: bytes) -> bool:
+    """Whether `decode` has to fall back on Windows-1252."""
+    if data.isascii() or b"\0" in data[:_SAMPLE]:
+        return False
+    return data.decode(errors="ignore").encode() != data
+
+
 def _text(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     sample = data[:_SAMPLE]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -56,8 +57,7 @@ def sharpened(game: Game, player: int) -> tuple[Floats, int] | None:
 
     The second value is how many roundings that may have cost.
     """
-    nearness = min(1 / _LARGEST_OFFSET, max(_BY_CHANCE / game.payoffs.size, _ALWAYS_CLOSE))
-    small = keeps_order(game)
+    nearness, small = _standards(game.shape)
     inexact = game.is_rounded or game.scales[player] != 1
     tied, near = game.table.closest_calls(player, nearness, small and inexact)
     if not (near or (tied and inexact and _hides_a_difference(game, player))):
@@ -72,7 +72,15 @@ def sharpened(game: Game, player: int) -> tuple[Floats, int] | None:
 
 def keeps_order(game: Game) -> bool:
     """Whether every tie in `incentives` is an exact one. Between best replies it always is."""
-    return game.payoffs.size * max(game.shape) <= _MOST_COMPARISONS
+    return _standards(game.shape)[1]
+
+
+@lru_cache(32)
+def _standards(shape: tuple[int, ...]) -> tuple[float, bool]:
+    """What counts as a close call, and whether all ties can be looked at."""
+    size = len(shape) * math.prod(shape)
+    nearness = min(1 / _LARGEST_OFFSET, max(_BY_CHANCE / size, _ALWAYS_CLOSE))
+    return nearness, size * max(shape) <= _MOST_COMPARISONS
 
 
 def _part_ties(doubles: Floats, exact: Fractions) -> int:

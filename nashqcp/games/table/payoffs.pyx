@@ -5,7 +5,7 @@ A flat profile holds every player's probabilities, one player after another.
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
 cnp.import_array()
 
@@ -67,19 +67,18 @@ cdef class Table:
         cdef Py_ssize_t stride = self.stride[player], count = self.count[player]
         cdef Py_ssize_t block, cell, strategy, other, ties, near
         cdef const double* payoff
-        cdef double best, least
+        cdef double best, second
         cdef bint any_tie = False, any_near = False
         for block in range(self.profiles // (stride * count)):
             for cell in range(stride):
                 payoff = self.data + player * self.profiles + block * stride * count + cell
-                best, ties, near = payoff[0], 0, 0
+                best, second, ties, near = payoff[0], -INFINITY, 0, 0
                 for strategy in range(1, count):
+                    second = max(second, min(best, payoff[strategy * stride]))
                     best = max(best, payoff[strategy * stride])
-                least = best - nearness * fabs(best)
-                for strategy in range(count):
-                    near += payoff[strategy * stride] >= least
-                if near > 1:
+                if second >= best - nearness * fabs(best):
                     for strategy in range(count):
+                        near += payoff[strategy * stride] >= best - nearness * fabs(best)
                         ties += payoff[strategy * stride] == best
                     any_tie |= ties > 1
                     any_near |= near > ties
