@@ -164,6 +164,18 @@ class Game:
         return strategy_values(self, profile)
 
     @property
+    def is_constant_sum(self) -> bool:
+        """Whether two players' payoffs have the same sum everywhere, but for rounding."""
+        if len(self.shape) != 2 or self.scales[0] != self.scales[1]:
+            return False
+        table = self.table if self.incentives is self.working else Table(self.working)
+        # A penalty must not excuse a difference, so a second look is taken at the live payoffs.
+        return table.is_constant_sum(0) or (
+            table.is_constant_sum(1e-11 * self.ranges[0])
+            and table.is_constant_sum(1e-11 * self.live_range(0))
+        )
+
+    @property
     def is_rounded(self) -> bool:
         """Whether `payoffs` may differ from the numbers that were given."""
         return self._numerals is not None

@@ -28,7 +28,8 @@ from nashqcp.solving.regret import centroid
 
 _EFFORT_FOR_A_START = 8  # The better the first incumbent, the more is pruned.
 _EFFORT_AS_A_LAST_RESORT = 24
-_MOST_STRATEGIES_TO_SUBDIVIDE_TWO = 20  # Beyond this, the linear program is quicker.
+# Two players' vertices are listed first while the square systems are no more than these.
+_SYSTEMS_FOR_ALL, _SYSTEMS_FOR_THE_BEST, _FEW_STRATEGIES = 10**13, 10**7, 6
 _SHARE_FOR_SAMPLES = 0.2  # Of the time limit
 
 
@@ -70,6 +71,10 @@ def _answer(attempt: Attempt) -> None:
             any(list_pure(attempt) for list_pure in _stages(attempt, "list_pure"))
         elif options.all:
             _list_all(attempt)
+        elif options.objective == "entropy":
+            if not (most_entropy := next(_stages(attempt, "most_entropy"), None)):
+                raise GaveUp("--objective entropy is for constant-sum games of two players")
+            most_entropy(attempt)
         elif options.objective:
             _optimize(attempt, options.objective)
         else:
@@ -81,6 +86,8 @@ def _answer(attempt: Attempt) -> None:
         _fall_short(attempt, "failed", str(refusal))
     except MemoryError:
         _fall_short(attempt, "failed", "there is not enough memory to solve this game")
+    if result.equilibria and attempt.game.is_constant_sum:
+        result.value = result.equilibria[0].payoffs[0] + 0.0
     if options.certify:
         result.equilibria = [_certified(attempt, found) for found in result.equilibria]
 
@@ -106,9 +113,7 @@ def _serving(question: str, chosen: str, players: int, first: str | None) -> lis
     names = [
         name
         for name, method in METHODS.items()
-        if getattr(method, question)
-        and chosen in ("auto", name)
-        and method.players in (None, players)
+        if getattr(method, question) and chosen in ("auto", name) and players in method.players
     ]
     return sorted(names, key=lambda name: bool(METHODS[name].optimize) * (1 + (name != first)))
 
@@ -118,6 +123,16 @@ def _function(name: str, question: str) -> Callable[..., Any]:
     module = importlib.import_module(f"nashqcp.methods.{getattr(METHODS[name], question)}")
     function: Callable[..., Any] = getattr(module, question)
     return function
+
+
+def _quickest(attempt: Attempt) -> str | None:
+    """The complete method that goes first, if it is not the registry's first."""
+    shape, options = attempt.game.shape, attempt.options
+    if options.miqcp_first or len(shape) != 2:
+        return "miqcp" if options.miqcp_first else None
+    most = _SYSTEMS_FOR_ALL if options.all else _SYSTEMS_FOR_THE_BEST
+    few = min(shape) <= _FEW_STRATEGIES or math.comb(sum(shape), min(shape)) <= most
+    return "enummixed" if few else None
 
 
 def _find_one(attempt: Attempt) -> Equilibrium:
@@ -148,7 +163,7 @@ def _list_all(attempt: Attempt) -> None:
     # With a time limit, the cheap supports may hold nothing, where a path finds something at once.
     fallback = _samples(attempt, 1) if attempt.options.time_limit < math.inf else []
     try:
-        any(list_all(attempt) for list_all in _stages(attempt, "list_all"))
+        any(list_all(attempt) for list_all in _stages(attempt, "list_all", _quickest(attempt)))
     finally:
         result.equilibria = result.equilibria or fallback
     if not result.equilibria:
@@ -164,12 +179,16 @@ def _optimize(attempt: Attempt, objective: str) -> None:
 
     game, automatic = attempt.game, attempt.options.method == "auto"
     incumbent = Incumbent(attempt, Goal.of(objective, game))
-    linear = len(game.shape) == 2 and sum(game.shape) > _MOST_STRATEGIES_TO_SUBDIVIDE_TWO
-    stages = _stages(attempt, "optimize", "miqcp" if linear else None)
+    stages = _stages(attempt, "optimize", _quickest(attempt))
     try:
         _write_model(attempt)
-        for found in _samples(attempt, _EFFORT_FOR_A_START) if automatic else ():
-            incumbent.offer(found)
+        if automatic and game.is_constant_sum:
+            incumbent.settle_constant_sum(_find_one(attempt))
+            # All equilibria pay the same, so only a proof can be missing, at any price.
+            stages = stages if _quickest(attempt) else iter(())
+        elif automatic:
+            for found in _samples(attempt, _EFFORT_FOR_A_START):
+                incumbent.offer(found)
         while not incumbent.optimal and (optimize := next(stages, None)):
             try:
                 optimize(attempt, incumbent)

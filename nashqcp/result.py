@@ -71,6 +71,11 @@ class Result:
     enumerated: Literal["equilibria", "extreme_equilibria", "pure_equilibria"] | None = None
     convex_sets: list[list[int]] | None = None
     open_supports: list[list[list[int]]] | None = None
+    value: float | None = None
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """An older pickle lacks the newer fields."""
+        self.__init__(**state[1])  # type: ignore[misc]
 
     def to_dict(self) -> dict[str, Any]:
         record: dict[str, Any] = {
@@ -94,7 +99,7 @@ class Result:
         }
         if self.objective:
             record["objective"] = self.objective.to_dict()
-        return record | _present(self, ("enumerated", "convex_sets", "open_supports"))
+        return record | _present(self, ("enumerated", "convex_sets", "open_supports", "value"))
 
 
 def _present(owner: object, names: tuple[str, ...]) -> dict[str, Any]:

@@ -11,8 +11,19 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from nashqcp.bench import cactus, commands, files, machine, measure, scaling, suites, tables
-from nashqcp.bench.measure import Comparison
+from nashqcp.bench import (
+    cactus,
+    commands,
+    files,
+    machine,
+    measure,
+    paths,
+    scaling,
+    suites,
+    tables,
+    two_players,
+)
+from nashqcp.bench.measure import Comparison, Skipped
 from nashqcp.bench.methods import Setting
 from nashqcp.bench.race import Row, Runner, race
 from nashqcp.bench.suites import PAPER_SECONDS, SUITES, Heat, Size
@@ -22,11 +33,13 @@ from nashqcp.output.figures import can_plot
 from nashqcp.output.sink import write_whole
 
 # Each with what it does for a number of games, and that number's default.
-COMPARISONS: dict[str, tuple[Callable[[Path, int], Iterator[Comparison]], int]] = {
+COMPARISONS: dict[str, tuple[Callable[[Path, int], Iterator[Comparison | Skipped]], int]] = {
     "files": (files.run, 3),
     "batch": (commands.batch, 200),
     "process": (commands.process, 1),
     "scaling": (scaling.run, 1),
+    "two-players": (two_players.run, 1),
+    "paths": (paths.run, 2),
 }
 _GAMES_AT_ONCE, _PAYOFFS_AT_ONCE = 100, 2_000_000
 
@@ -56,7 +69,11 @@ def run(plan: Plan, folder: Path | None, say: Callable[[str], None]) -> None:
             suite, games = COMPARISONS[plan.suite]
             with tempfile.TemporaryDirectory() as scratch:
                 sizes = [plan.sizes] if plan.sizes else []
-                comparisons.extend(suite(Path(scratch), plan.games or games, *sizes))
+                for outcome in suite(Path(scratch), plan.games or games, *sizes):
+                    if isinstance(outcome, Skipped):
+                        say(f"skipped: {outcome.why}")
+                    else:
+                        comparisons.append(outcome)
     finally:
         if rows:
             _write(plan.suite, rows, tables.summarize(plan.suite, rows), folder)

@@ -1,10 +1,12 @@
 """Tools for the suites that set one figure of ours beside one of a peer."""
 
+import itertools
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,7 +14,9 @@ from nashqcp.bench.tables import Table, ratio
 from nashqcp.errors import NashqcpError
 from nashqcp.formats.registry import WRITERS, function
 from nashqcp.game import Game
+from nashqcp.methods.pure.scan import first_pure_equilibrium
 from nashqcp.output.columns import duration
+from nashqcp.policy import solve
 from nashqcp.system.isolation import Child
 
 T = TypeVar("T")
@@ -25,6 +29,42 @@ class Comparison(NamedTuple):
     value: float
     peer_value: float
     unit: str = "seconds"
+
+
+class Skipped(NamedTuple):
+    why: str
+
+
+Contender = Callable[[Any], Callable[[], object]]
+"""From a game to the call that is timed."""
+
+
+def ours(**keywords: Any) -> Contender:
+    def solved(game: Game) -> None:
+        result = solve(game, threads=1, **keywords)
+        if result.status != "solved":
+            raise NashqcpError(f"a game of the suite was not solved: {result.error}")
+
+    return lambda game: partial(solved, game)
+
+
+def totals(
+    games: Sequence[Any], first: Contender, second: Contender, warm_up: Game | None = None
+) -> tuple[float, float]:
+    """Each one's time for all the games, after a first run that pays for imports and compiling.
+
+    A slow peer gets the small game `warm_up` for that.
+    """
+    for game in {id(game): game for game in (games[0], games[-1])}.values():
+        first(game)()
+    second(warm_up or games[0])()
+    times = [(_seconds(first(game)), _seconds(second(game))) for game in games]
+    return sum(own for own, _ in times), sum(other for _, other in times)
+
+
+def without_pure(drawn: Callable[[int], Game], count: int, seed: int = 40_000) -> list[Game]:
+    games = map(drawn, itertools.count(seed))
+    return [*itertools.islice((g for g in games if not first_pure_equilibrium(g.table)), count)]
 
 
 def table(title: str, comparisons: Sequence[Comparison]) -> Table:

@@ -59,13 +59,19 @@ def _ours(**keywords: Any) -> Method:
     return Method(prepare, read)
 
 
+def to_pygambit(game: Game) -> Any:
+    import pygambit
+
+    return pygambit.read_nfg(io.StringIO("".join(nfg.write(game))))
+
+
 def _gambit(name: str, start: str | None = None, **keywords: Any) -> Method:
     """With Gambit's defaults, from the centroid where a method needs a `start`."""
 
     def prepare(game: Game, _: Setting) -> Callable[[], Any]:
         import pygambit
 
-        theirs = pygambit.read_nfg(io.StringIO("".join(nfg.write(game))))
+        theirs = to_pygambit(game)
         given = theirs.mixed_strategy_profile(rational=start == "rational") if start else theirs
         return partial(getattr(pygambit.nash, f"{name}_solve"), given, **keywords)
 
@@ -124,5 +130,9 @@ FOR_ONE = {
     **GAMBIT,
     **BASELINES,
 }
-FOR_ALL = {"nashqcp-all": _ours(all=True), "enumpoly-all": _gambit("enumpoly")}
+FOR_ALL = {
+    "nashqcp-all": _ours(all=True),
+    "enumpoly-all": _gambit("enumpoly"),
+    "enummixed": _gambit("enummixed"),
+}
 METHODS = FOR_ONE | FOR_ALL

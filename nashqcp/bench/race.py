@@ -12,9 +12,9 @@ from nashqcp.solving.regret import as_profile, distance, measure
 from nashqcp.system.isolation import Child, Crashed, Emit, Overran
 
 STRICT = 1e-6
+SMALL = Game.from_arrays([[3, 0], [0, 1]], [[0, 1], [2, 0]])
 _GRACE = 0.7  # For a method that watches the clock itself
 _SECONDS_TO_PREPARE = 600.0
-_WARM_UP = ([[3, 0], [0, 1]], [[0, 1], [2, 0]])  # Solved first, so that imports are not timed.
 
 
 class Row(NamedTuple):
@@ -78,7 +78,7 @@ class Runner:
 
 def _work(emit: Emit, name: str, games: Sequence[Game], setting: Setting) -> None:
     method = METHODS[name]
-    _timed(method.prepare(Game.from_arrays(*_WARM_UP), Setting(10)))
+    _timed(method.prepare(SMALL, Setting(10)))  # So that imports are not timed
     for game in games:
         call = method.prepare(game, setting)
         emit(None)

@@ -62,6 +62,8 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     iterative       its table of CFR and fictitious play
     large           random and covariant games up to 5×10, 3×50 and 10×3
     all-equilibria  --all beside Gambit's enumpoly
+    two-players     beside lrsnash, QuantEcon and HiGHS
+    paths           three and five players, beside logit and another release
     files           reading large files, beside NumPy
     batch           a directory of games, beside a pygambit loop
     process         one whole command, beside gambit-logit
@@ -72,7 +74,10 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     }
     Options.create(time_limit=given.get("time_limit"))
     if suite not in SUITES:
-        _refuse(given.keys() - {"games", "sizes" * (suite == "scaling")}, f"the {suite} suite")
+        _refuse(
+            given.keys() - {"games", "sizes" * (suite in ("scaling", "two-players"))},
+            f"the {suite} suite",
+        )
     if "directory" in given:
         _refuse(given.keys() & {"sizes", "seed"}, "--from")
     if "methods" in given:

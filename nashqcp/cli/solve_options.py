@@ -28,8 +28,8 @@ SECTIONS = {
         _option("--max-equilibria", "As --all, but stop after N.", type=int, metavar="N"),
         _option(
             "--objective",
-            "The best equilibrium: welfare, min-welfare, egalitarian, or player:K (a name, or"
-            " counted from 1).",
+            "The best equilibrium: welfare, min-welfare, egalitarian, player:K (a name, or"
+            " counted from 1), or in a constant-sum game entropy.",
             metavar="NAME",
         ),
         _flag("--certify", "Try to prove that an exact equilibrium is near each answer."),

@@ -63,6 +63,14 @@ class Incumbent:
             self._certified, self.score, self.rounding = found, low, rounding
             self._range = live_range
 
+    def settle_constant_sum(self, found: Equilibrium) -> None:
+        """Each of two players earns, at any equilibrium, at least what a mix guarantees them.
+
+        So the other earns at most the greatest sum less that. It is tight if the sum is constant.
+        """
+        self.offer(found)
+        self.limit(self.scores.guaranteed(found))
+
     def limit(self, bound: float, solver_slack: float = 0.0) -> None:
         """No equilibrium scores above `bound`: by proof, or by a solver to within its slack."""
         if bound + solver_slack <= self.bound:

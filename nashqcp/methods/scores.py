@@ -59,6 +59,21 @@ class Scores:
         core = np.ix_(*undominated(self._game.table))
         return min(float(table[core].max()) for table in self.tables)
 
+    def guaranteed(self, found: Equilibrium) -> float:
+        """A bound for two players, from the least that each one's mix here can earn."""
+        game, floors = self._game, []
+        for player, (own, mix) in enumerate(zip(game.centred, found.probabilities, strict=True)):
+            payoffs, scale = own.payoffs.T if player else own.payoffs, Fraction(game.scales[player])
+            error = 2**-50 * (len(mix) + 2) * (mix @ (abs(payoffs) + own.level)) + UNDERFLOW
+            floors.append(own.centre + scale * Fraction((mix @ payoffs - error).min()))
+        total = self._greatest_sum()
+        tops = [total - floors[1], total - floors[0]]
+        return self.relative(self.goal.score(tops if self.goal.sign > 0 else floors))
+
+    def _greatest_sum(self) -> Fraction:
+        welfare = Scores(self._game, Goal.of("welfare", self._game))
+        return welfare.base + Fraction(float(welfare.tables.max())) * Fraction(welfare.unit)
+
     def relative(self, score: Fraction) -> float:
         """From the file's units, rounded up."""
         return float_above(representable((score - self.base) / Fraction(self.unit)))

@@ -1,35 +1,52 @@
 """Linear equations in exact fractions."""
 
+import math
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-
-class Echelon:
-    """Linear equations in reduced row echelon form; a row's last entry is its right-hand side."""
-
-    def __init__(self) -> None:
-        self.rows: dict[int, list[Fraction]] = {}
-
-    def add(self, row: list[Fraction]) -> bool:
-        """False, and nothing changes, if the left-hand side depends on the earlier ones."""
-        for column, earlier in self.rows.items():
-            row = _eliminate(row, earlier, column)
-        pivot = next((at for at, entry in enumerate(row[:-1]) if entry), None)
-        if pivot is None:
-            return False
-        row = [entry / row[pivot] for entry in row]
-        self.rows = {at: _eliminate(earlier, row, pivot) for at, earlier in self.rows.items()}
-        self.rows[pivot] = row
-        return True
-
-    def solution(self, free: list[Fraction]) -> list[Fraction]:
-        """The solution whose undetermined unknowns have the given values."""
-        known = [Fraction(0) if at in self.rows else value for at, value in enumerate(free)]
-        solved = list(known)
-        for pivot, row in self.rows.items():
-            solved[pivot] = row[-1] - sum(a * x for a, x in zip(row, known, strict=False) if x)
-        return solved
+Row = Sequence[Fraction | int]
+_MOST_ENTRIES_IN_PYTHON = 400  # Beyond this, FLINT repays its import.
 
 
-def _eliminate(row: list[Fraction], by: list[Fraction], column: int) -> list[Fraction]:
-    factor = row[column]
-    return [a - factor * b if b else a for a, b in zip(row, by, strict=True)] if factor else row
+def independent(rows: Sequence[Row]) -> list[int]:
+    """The positions of the rows that do not depend on earlier ones."""
+    return [*reduced(list(zip(*map(whole, rows), strict=True)))[0]] if rows else []
+
+
+def solution(rows: Sequence[Row], free: Sequence[Fraction]) -> list[Fraction]:
+    """Of independent rows that end in their right-hand sides; spare unknowns keep `free`."""
+    pivots, divisor = reduced([*map(whole, rows)])
+    spare = [(at, value) for at, value in enumerate(free) if at not in pivots and value]
+    solved = list(free)
+    for at, row in pivots.items():
+        solved[at] = Fraction(row[-1] - sum(row[k] * value for k, value in spare), divisor)
+    return solved
+
+
+def whole(row: Iterable[Fraction | int]) -> list[int]:
+    """A positive multiple of the row, in whole numbers."""
+    ratios = [entry.as_integer_ratio() for entry in row]
+    unit = math.lcm(*(bottom for _, bottom in ratios))
+    return [top * (unit // bottom) for top, bottom in ratios]
+
+
+def reduced(rows: Sequence[Sequence[int]]) -> tuple[dict[int, list[int]], int]:
+    """The reduced row echelon form, by each row's pivot column, and its common denominator."""
+    if rows and len(rows) * len(rows[0]) > _MOST_ENTRIES_IN_PYTHON:
+        from flint import fmpz_mat
+
+        matrix, denominator, rank = fmpz_mat([*map(list, rows)]).rref()
+        lines = [[*map(int, line)] for line in matrix.tolist()[:rank]]
+        return {line.index(next(filter(None, line))): line for line in lines}, int(denominator)
+    done: dict[int, list[int]] = {}
+    rest, divisor = [*map(list, rows)], 1
+    for column in range(len(rest[0]) if rest else 0):
+        if line := next((row for row in rest if row[column]), None):
+            rest = [row for row in rest if row is not line]
+            for row in (*rest, *done.values()):
+                pivot, factor = line[column], row[column]
+                row[:] = [
+                    (a * pivot - factor * b) // divisor for a, b in zip(row, line, strict=True)
+                ]
+            done[column], divisor = line, line[column]
+    return done, divisor

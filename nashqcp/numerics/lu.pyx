@@ -1,7 +1,10 @@
 """Dense linear systems, by blocked Gaussian elimination with partial pivoting."""
 
+from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
+
+import numpy as np
 
 from nashqcp.numerics.vector cimport loops, padded
 
@@ -11,6 +14,11 @@ cdef enum:
     WIDE_PANEL = 32  # Keeps the update of a matrix beyond the cache from waiting on memory.
     WIDE_PANEL_SIZE = 160
     STRIP = 96  # Columns updated together, so that their pivot rows stay in the first cache.
+
+
+ctypedef void (*Getrf)(int*, int*, double*, int*, int*, int*) noexcept nogil
+
+cdef Getrf getrf
 
 
 cdef struct Update:
@@ -23,6 +31,8 @@ cdef bint factor(System* system, ThreadPool pool) noexcept nogil:
     cdef Py_ssize_t size = system.size, end = padded(size + system.sides), strip, strips
     cdef Py_ssize_t panel = WIDE_PANEL if size >= WIDE_PANEL_SIZE else NARROW_PANEL
     cdef Update update
+    if system.swaps:
+        return factor_by_lapack(system)
     update.system, update.first = system, 0
     system.smallest_pivot, system.determinant_sign = INFINITY, 1
     while size - update.first > UNBLOCKED_SIZE:
@@ -37,6 +47,51 @@ cdef bint factor(System* system, ThreadPool pool) noexcept nogil:
                 update_strip(&update, strip)
         update.first = update.last
     return factor_panel(system, update.first, size, end)
+
+
+cdef int use_lapack(System* system, Arena arena) except -1:
+    """Hand this system's factoring to LAPACK, which is quicker if it is large."""
+    global getrf
+    from scipy.linalg.cython_lapack import __pyx_capi__ as functions
+
+    getrf = <Getrf>PyCapsule_GetPointer(functions["dgetrf"], PyCapsule_GetName(functions["dgetrf"]))
+    system.swaps = <int*>arena.take(system.size * sizeof(int))
+    return 0
+
+
+cdef bint factor_by_lapack(System* system) noexcept nogil:
+    """LAPACK sees the transpose, so the rows come to hold A = Uᵀ Lᵀ Pᵀ."""
+    cdef int size = system.size, stride = system.stride, failure = 0, row
+    cdef double pivot
+    getrf(&size, &size, system.rows, &stride, system.swaps, &failure)
+    system.smallest_pivot, system.determinant_sign = INFINITY, 1
+    for row in range(size):
+        pivot = system.rows[row * system.stride + row]
+        if not 0 < fabs(pivot) < INFINITY:
+            return False
+        if (pivot < 0) != (system.swaps[row] != row + 1):
+            system.determinant_sign = -system.determinant_sign
+        system.smallest_pivot = min(system.smallest_pivot, fabs(pivot))
+    return True
+
+
+cdef void solve_after_lapack(const System* system, Py_ssize_t side, double* x) noexcept nogil:
+    cdef Py_ssize_t size = system.size, row, column
+    cdef const double* entries
+    cdef double total
+    for row in range(size):
+        entries = system.rows + row * system.stride
+        total = entries[size + side]
+        for column in range(row):
+            total -= entries[column] * x[column]
+        x[row] = total / entries[row]
+    for row in range(size - 1, -1, -1):
+        entries, total = system.rows + row * system.stride, x[row]
+        for column in range(row + 1, size):
+            total -= entries[column] * x[column]
+        x[row] = total
+    for row in range(size - 1, -1, -1):
+        x[row], x[system.swaps[row] - 1] = x[system.swaps[row] - 1], x[row]
 
 
 cdef bint factor_panel(
@@ -97,6 +152,9 @@ cdef void back_substitute(const System* system, Py_ssize_t side, double* x) noex
     cdef Py_ssize_t size = system.size, row, column
     cdef const double* entries
     cdef double even, odd
+    if system.swaps:
+        solve_after_lapack(system, side, x)
+        return
     for row in range(size - 1, -1, -1):
         entries = system.rows + row * system.stride
         # From the right, in two sums: the newest unknown is then needed last.
@@ -108,3 +166,24 @@ cdef void back_substitute(const System* system, Py_ssize_t side, double* x) noex
         if column > row:
             odd -= entries[column] * x[column]
         x[row] = (even + odd) * (1 / entries[row])
+
+
+def cholesky_solve(const double[:, ::1] lower not None, side):
+    """x with L Lᵀ x = side, for NumPy's Cholesky factor L."""
+    solution = np.array(side, dtype=np.float64)
+    cdef double[::1] x = solution
+    cdef Py_ssize_t size = x.shape[0], row, column
+    cdef double even, odd
+    if not lower.shape[0] == lower.shape[1] == size:
+        raise ValueError("the factor does not fit the right-hand side")
+    for row in range(size):
+        even, odd = x[row], lower[row, row - 1] * x[row - 1] if row % 2 else 0
+        for column in range(0, row - 1, 2):
+            even -= lower[row, column] * x[column]
+            odd += lower[row, column + 1] * x[column + 1]
+        x[row] = (even - odd) / lower[row, row]
+    for row in range(size - 1, -1, -1):
+        x[row] = even = x[row] / lower[row, row]
+        for column in range(row):
+            x[column] -= even * lower[row, column]
+    return solution

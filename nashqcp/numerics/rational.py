@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Fractions = NDArray[Any]
 """An array of dtype object that holds Fractions."""
+_SHORT = 10**600  # str() refuses longer integers.
 
 
 def to_fraction(number: Any) -> Fraction:
@@ -32,7 +33,9 @@ def to_fractions(numbers: NDArray[Any]) -> Fractions:
     return np.array([known[number] for number in flat], dtype=object).reshape(numbers.shape)
 
 
-def fraction_text(number: Fraction) -> str:
+def fraction_text(number: Fraction | int) -> str:
+    if abs(number.numerator) < _SHORT > number.denominator:
+        return str(number)
     top, bottom = Decimal(number.numerator), Decimal(number.denominator)
     return f"{top:f}" if bottom == 1 else f"{top:f}/{bottom:f}"
 

@@ -52,6 +52,10 @@ def _answers(result: Result) -> list[str]:
     if result.complete is not None:
         proof = "proved to be all" if result.complete else "there may be more"
         lines.append(f"{how_many(result)}; {proof}.")
+    if result.value is not None:
+        lines.append(
+            f"The game is constant-sum, and its value to {result.players[0]} is {_value(result)}."
+        )
     for members in result.convex_sets or ():
         numbers = ", ".join(str(member + 1) for member in members)
         lines.append(f"Equilibria {numbers} span a convex set of equilibria.")
@@ -64,6 +68,12 @@ def _answers(result: Result) -> list[str]:
         proof = f"optimal to within {goal.tolerance:.1g}" if goal.optimal else "not proved optimal"
         lines.append(f"Objective {goal.name}: {value}, {proof} (bound {goal.bound:.10g}).")
     return lines
+
+
+def _value(result: Result) -> str:
+    """A value within the regret of 0 is shown as 0."""
+    epsilon = max(found.epsilon for found in result.equilibria)
+    return f"{result.value if abs(result.value or 0) > 4 * epsilon else 0:.10g}"
 
 
 def _claims(result: Result, found: Equilibrium) -> str:

@@ -1,14 +1,18 @@
 """Proves that an exact equilibrium lies near a computed one, by Krawczyk's test or in fractions."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
+
+import numpy as np
 
 from nashqcp.game import Game
 from nashqcp.games.interface import Profile, Support, support_of
 from nashqcp.games.table.exact import ExactProfile, against, is_equilibrium
-from nashqcp.numerics.echelon import Echelon
-from nashqcp.numerics.rational import float_above, fraction_text
+from nashqcp.numerics.echelon import independent
+from nashqcp.numerics.rational import fraction_text
 from nashqcp.proof.krawczyk import Enclosure, Strategy, bases, enclose
 from nashqcp.proof.recovery import guesses
 from nashqcp.result import Equilibrium
@@ -88,11 +92,10 @@ def with_fractions(
     )
     index = enclosure.index if enclosure else 1 if max(map(len, support)) == 1 else None
     regular = strict and index is not None
-    printed = [[Fraction(repr(p)) for p in mix] for mix in equilibrium.probabilities]
     return replace(
         equilibrium,
         certified=True,
-        radius=max(gap(exact, equilibrium.probabilities), gap(exact, printed)),
+        radius=printed_gap(exact, equilibrium.probabilities),
         exact=[[fraction_text(probability) for probability in mix] for mix in exact],
         isolated=regular,
         index=index if regular else None,
@@ -112,12 +115,30 @@ def nearest(exact: ExactProfile) -> Profile:
     return [[float(probability) for probability in mix] for mix in exact]
 
 
-def gap(exact: ExactProfile, profile: Sequence[Sequence[float | Fraction]]) -> float:
+def gap(exact: Sequence[Sequence[Fraction | int]], profile: Profile) -> float:
     """The largest difference of a probability, rounded up."""
-    pairs = (
-        pair for mixes in zip(exact, profile, strict=True) for pair in zip(*mixes, strict=True)
-    )
-    return float_above(min(max(abs(a - Fraction(b)) for a, b in pairs), Fraction(2)))
+    return _largest_gap(exact, profile, float.as_integer_ratio)
+
+
+def printed_gap(exact: Sequence[Sequence[Fraction | int]], profile: Profile) -> float:
+    """The same, also if the printed probabilities are read as decimals."""
+    as_decimals = _largest_gap(exact, profile, lambda p: Decimal(repr(p)).as_integer_ratio())
+    return max(gap(exact, profile), as_decimals)
+
+
+def _largest_gap(
+    exact: Sequence[Sequence[Fraction | int]],
+    profile: Profile,
+    ratio: Callable[[float], tuple[int, int]],
+) -> float:
+    largest = 0.0
+    for fractions, mix in zip(exact, profile, strict=True):
+        for fraction, probability in zip(fractions, mix, strict=True):
+            if probability or fraction:
+                (a, b), (c, d) = fraction.as_integer_ratio(), ratio(float(probability))
+                if miss := min(abs(a * d - c * b), 2 * b * d):
+                    largest = max(largest, math.nextafter(miss / (b * d), math.inf))
+    return largest
 
 
 def _is_never_better(game: Game, support: Support, strategy: Strategy, worse: bool = False) -> bool:
@@ -126,8 +147,14 @@ def _is_never_better(game: Game, support: Support, strategy: Strategy, worse: bo
     With `worse`, it must also earn more against one of them.
     """
     player, own = strategy
-    table = against(game, player, support)
-    leads = (table[played] - table[own] for played in support[player])
+    others = [*support[:player], [own, *support[player]], *support[player + 1 :]]
+    doubles = np.moveaxis(game.incentives[player][np.ix_(*others)], player, 0)
+    rivals = [s for at, s in enumerate(others[player]) if at and (doubles[at] >= doubles[0]).all()]
+    if not rivals:  # Rounding keeps order.
+        return False
+    others[player] = [own, *rivals]
+    first, *rest = np.moveaxis(game.exact(player, others), player, 0).reshape(len(rivals) + 1, -1)
+    leads = (row - first for row in rest)
     return any(lead.min() >= 0 and (lead.max() > 0 or not worse) for lead in leads)
 
 
@@ -143,7 +170,7 @@ def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | Non
         return None
     values = game.exact_values([[*map(Fraction, mix)] for mix in profile])
     for player, base in enumerate(bases(profile)):
-        table, independent = against(game, player, support), Echelon()
+        table = against(game, player, support)
         slack = _TIGHT * game.live_range(player) * game.scales[player]
         least = values[player][base] - Fraction(slack)
         tight = [
@@ -151,12 +178,11 @@ def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | Non
             for strategy, value in enumerate(values[player])
             if value >= least and not _is_never_better(game, support, (player, strategy))
         ]
-        for strategy in [*support[player], *tight]:
-            attempt.poll()
-            if independent.add([*(table[strategy] - table[base]), Fraction(0)]):
-                equations.append((player, strategy))
-            else:
-                implied.add((player, strategy))
+        attempt.poll()
+        strategies = [*support[player], *tight]
+        needed = independent((table[strategies] - table[base]).tolist())
+        equations += [(player, strategies[at]) for at in needed]
+        implied |= {(player, s) for at, s in enumerate(strategies) if at not in needed}
     enclosure = enclose(game, profile, equations)
     if enclosure:
         enclosure = replace(enclosure, doubtful=[*set(enclosure.doubtful) - implied])

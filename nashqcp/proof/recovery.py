@@ -6,13 +6,13 @@ from fractions import Fraction
 from nashqcp.game import Game
 from nashqcp.games.interface import Profile, Support, support_of
 from nashqcp.games.table.exact import ExactProfile, against
-from nashqcp.numerics.echelon import Echelon
+from nashqcp.numerics.echelon import independent, solution
 
 # A largest denominator, and how near a fraction must be to be more than a coincidence.
 # A double root is found to half the digits only.
 _ROUNDINGS = ((10**6, 2e-14), (10**4, 1e-11), (200, 1e-6))
 _FREE_DENOMINATOR = 10**6
-_MOST_UNKNOWNS = 60  # Exact elimination takes seconds beyond this.
+_MOST_UNKNOWNS = 60  # Beyond this, the fractions are too long to be of use.
 _TIGHT = 1e-9  # Of a player's live range
 
 
@@ -51,10 +51,12 @@ def _solve_mix(
     poll: Callable[[], None],
 ) -> list[Fraction]:
     """With at most two players mixing, the others' indifference is linear in this one's mix."""
-    played, equations = support[player], Echelon()
+    played = support[player]
+    if player not in mixers:
+        return [Fraction(at in played) for at in range(game.shape[player])]
     near = [profile[player][at] for at in played]
-    equations.add([Fraction(1)] * (len(played) + 1))
-    for other in range(len(support)) if player in mixers else ():
+    equations = [[Fraction(1)] * len(played)]
+    for other in range(len(support)):
         if set(mixers) - {other} != {player}:
             continue
         table = against(game, other, support)
@@ -62,10 +64,10 @@ def _solve_mix(
         tight = _TIGHT * game.live_range(other)
         gaps = abs((rows / Fraction(game.scales[other])).astype(float) @ near)
         # At the edge of a continuum, an unplayed strategy is tight too.
-        for strategy in [*support[other][1:], *(at for at in gaps.argsort() if gaps[at] <= tight)]:
-            poll()
-            if len(equations.rows) < len(played):
-                equations.add([*rows[strategy], Fraction(0)])
+        poll()
+        ties = [at for at in gaps.argsort() if gaps[at] <= tight and at not in support[other]]
+        equations += rows[[*support[other][1:], *ties]].tolist()
+    system = [[*equations[at], Fraction(at == 0)] for at in independent(equations)]
     free = [Fraction(probability).limit_denominator(_FREE_DENOMINATOR) for probability in near]
-    solved = dict(zip(played, equations.solution(free), strict=True))
+    solved = dict(zip(played, solution(system, free), strict=True))
     return [solved.get(at, Fraction(0)) for at in range(game.shape[player])]

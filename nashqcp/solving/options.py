@@ -17,7 +17,7 @@ METHODS = ("auto", *registry.SELECTABLE)
 NORMALIZATIONS = ("player", "paper")
 SOLVERS = ("auto", *registry.SOLVERS)
 FORMULATIONS = ("auto", *registry.FORMULATIONS)
-OBJECTIVES = ("welfare", "min-welfare", "egalitarian")
+OBJECTIVES = ("welfare", "min-welfare", "egalitarian", "entropy")
 MODEL_SUFFIXES = (".lp", ".mps")
 PAPER_TOLERANCE = 1e-3
 SCIP_FEASIBILITY_TOLS = (1e-9, 1e-3)
@@ -176,6 +176,9 @@ class Options:
         if self.pure and (for_miqcp or self.objective or self.method != "auto"):
             other = for_miqcp[0] if for_miqcp else "--objective" if self.objective else "--method"
             raise UsageError(f"--pure lists every pure equilibrium, and does not go with {other}")
+        if self.objective == "entropy" and self.method != "auto":
+            other = for_miqcp[0] if for_miqcp else "--method"
+            raise UsageError(f"--objective entropy has a method of its own, and takes no {other}")
         if self.all and self.objective:
             raise UsageError("--all lists every equilibrium and --objective one; give only one")
         chosen = registry.METHODS.get(self.method)

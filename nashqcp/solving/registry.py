@@ -1,5 +1,6 @@
 """Every method, solver and formulation, once. The flags, the policy and the output read this."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 
@@ -11,6 +12,7 @@ class Method(NamedTuple):
     list_all(attempt)              fills in the result; False leaves the rest to the next method
     list_pure(attempt)             the same, for pure equilibria
     optimize(attempt, incumbent)   improves the best equilibrium, or the bound
+    most_entropy(attempt)          fills in the result of `--objective entropy`
     """
 
     title: str
@@ -18,11 +20,11 @@ class Method(NamedTuple):
     samples: str = ""
     list_all: str = ""
     optimize: str = ""
+    list_pure: str = ""
+    most_entropy: str = ""
     selectable: bool = False
     """Whether `--method` can name it."""
-    players: int | None = None
-    """The one number of players that it takes."""
-    list_pure: str = ""
+    players: Container[int] = range(1, 2**62)
 
 
 # `auto` tries them in this order.
@@ -30,10 +32,19 @@ METHODS = {
     "pure": Method(
         "the search for a pure equilibrium", "pure.search", "pure.search", list_pure="pure.search"
     ),
+    "interior-point": Method(
+        "the interior-point method",
+        "bimatrix.interior_point",
+        most_entropy="bimatrix.entropy",
+        players=[2],
+    ),
+    "lemke-howson": Method("Lemke–Howson pivoting", "bimatrix.pivoting", players=[2, 3, 4]),
     "path": Method("the central path", "path.search", "path.search", selectable=True),
-    "subdivide": Method("subdivision", "branch.first", "", "branch.listing", "branch.best", True),
+    "subdivide": Method(
+        "subdivision", "branch.first", "", "branch.listing", "branch.best", selectable=True
+    ),
     "enummixed": Method(
-        "vertex enumeration", list_all="bimatrix.extreme", optimize="bimatrix.extreme", players=2
+        "vertex enumeration", list_all="bimatrix.extreme", optimize="bimatrix.extreme", players=[2]
     ),
     "miqcp": Method("the MIQCP", "miqcp.stage", optimize="miqcp.stage", selectable=True),
 }

@@ -97,3 +97,10 @@ def test_real_files_and_the_other_races(tmp_path, save):
 def test_comparisons(tmp_path, flags):
     rows = bench(tmp_path, *flags)
     assert len(rows) >= 4 and (rows.peer_value > 0).all() and (rows.value > 0).all()
+
+
+def test_a_peer_that_is_not_installed_is_skipped_with_a_sentence():
+    ended = run("bench", "paths", "--games", 1, env={"NASHQCP_BENCH_PEER": ""})
+    assert "logit" in ended.stdout and "skipped: 3 players with 100 strategies" in ended.stderr
+    ended = run("bench", "two-players", "--sizes", "2x5")
+    assert all(peer in ended.stdout + ended.stderr for peer in ("lrsnash", "QuantEcon"))

@@ -10,7 +10,7 @@ import pytest
 from running import GAMES, SCHEMA
 
 from nashqcp import Game, solve
-from nashqcp.formats.gambit.bridge import to_pygambit
+from nashqcp.bench.methods import to_pygambit
 from nashqcp.generate.draw import draw
 
 

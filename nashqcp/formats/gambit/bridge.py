@@ -1,4 +1,4 @@
-"""Games that pygambit holds, as strategic forms; and ours, as pygambit's."""
+"""Games that pygambit holds, as strategic forms."""
 
 import io
 import re
@@ -13,7 +13,6 @@ from nashqcp.formats.gambit.outcomes import parse_error, read_written
 from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.limits import Limits
 from nashqcp.game import Game
-from nashqcp.numerics.rational import fraction_text
 from nashqcp.system.isolation import Crashed, Emit, Overran, helper
 
 # Far more than importing pygambit and expanding a game take: only a hang gets this far.
@@ -33,17 +32,6 @@ def from_pygambit(game: Any, rename: Callable[[str], str] = str) -> Game:
         numbers, arrange = read_written(text, limits)
         return numbers.game(arrange, **names)
     return nfg.read(Document(text, "", limits)).renamed(**names)
-
-
-def to_pygambit(game: Game) -> Any:
-    """The same exact payoffs, with players and strategies numbered."""
-    import pygambit
-
-    players = " ".join(f'"{player + 1}"' for player in range(len(game.shape)))
-    tables = [game.exact(player).ravel(order="F") for player in range(len(game.shape))]
-    payoffs = " ".join(fraction_text(payoff) for row in zip(*tables, strict=True) for payoff in row)
-    counts = " ".join(map(str, game.shape))
-    return pygambit.read_nfg(io.StringIO(f'NFG 1 R "" {{ {players} }} {{ {counts} }} {payoffs} '))
 
 
 def expand(kind: str, text: bytes, payoffs: int, labels: list[str]) -> Game:

@@ -12,6 +12,7 @@ cdef struct Selection:
 
 cdef class Table:
     cdef object array
+    cdef list known_bounds
     cdef const double* data
     cdef readonly double roundings
     cdef Py_ssize_t players, profiles, strategies

@@ -48,6 +48,8 @@ cdef class Table:
         cdef const double* payoff
         cdef double low, high
         cdef bint finite
+        if self.known_bounds is not None:
+            return self.known_bounds
         result = []
         for player in range(self.players):
             payoff = self.data + player * self.profiles
@@ -57,7 +59,19 @@ cdef class Table:
                 low, high = min(low, payoff[index]), max(high, payoff[index])
                 finite &= payoff[index] - payoff[index] == 0
             result.append((low, high) if finite else None)
+        self.known_bounds = result
         return result
+
+    def is_constant_sum(self, double rounding):
+        """Whether the sums of two players' payoffs differ by no more than this."""
+        cdef const double* second = self.data + self.profiles
+        cdef Py_ssize_t cell
+        if self.players != 2:
+            return False
+        for cell in range(self.profiles):
+            if not fabs(self.data[cell] + second[cell] - (self.data[0] + second[0])) <= rounding:
+                return False
+        return True
 
     def closest_calls(self, Py_ssize_t player, double nearness, bint all_ties):
         """Whether best replies ever tie, and whether one ever only just beats the next.

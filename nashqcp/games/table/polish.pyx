@@ -164,7 +164,7 @@ cdef class Polisher:
         cdef double residual, length, lowest, previous = INFINITY
         cdef int outcome = DIVERGED
         cdef bint regular = self.equations == self.unknowns
-        cdef System system = System(self.matrix, self.unknowns, 1, self.stride, 0, 0)
+        cdef System system = System(self.matrix, self.unknowns, 1, self.stride, 0, 0, NULL)
         for iteration in range(CAUTIOUS_ITERATIONS if self.cautious else QUICK_ITERATIONS):
             if self.unknowns > POLL_SIZE or self.differences.entries > POLL_SIZE ** 3:
                 self.poll()
@@ -238,7 +238,7 @@ cdef class Polisher:
         cdef Py_ssize_t size = self.unknowns + self.equations, stride = padded(size + 1)
         cdef Py_ssize_t row, column
         cdef Arena arena = Arena.__new__(Arena)
-        cdef System system = System(arena.doubles((size + 1) * stride), size, 1, stride, 0, 0)
+        cdef System system = System(arena.doubles((size + 1) * stride), size, 1, stride, 0, 0, NULL)
         cdef double* line
         for column in range(self.unknowns):
             system.rows[column * stride + column] = -damping

@@ -1,51 +1,51 @@
 """All extreme equilibria of a two-player game, as fractions, and the convex sets they span."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-
-from nashqcp.games.interface import support_of
 from nashqcp.games.table.dominance import undominated
-from nashqcp.games.table.exact import ExactProfile, is_equilibrium
-from nashqcp.methods.bimatrix.vertices import Mix, vertices
+from nashqcp.methods.bimatrix.best_replies import BestReplies, Corner
 from nashqcp.methods.incumbent import Incumbent
+from nashqcp.numerics.bit_sets import covering_pairs
 from nashqcp.numerics.rational import to_fraction
-from nashqcp.proof.certify import nearest, with_fractions
+from nashqcp.proof.certify import printed_gap
 from nashqcp.result import Equilibrium
 from nashqcp.solving.attempt import Attempt, GaveUp
 
-_Key = tuple[Mix, ...]
+_Pair = tuple[int, int]
+"""A vertex of each polytope."""
 
-
-def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
-    """In a convex set each payoff is linear in the other's mix, so the best is at a corner."""
-    bound = -math.inf
-    for key in _extreme_pairs(attempt):
-        incumbent.offer(found := _checked(attempt, key))
-        bound = max(bound, incumbent.scores.interval(found).high)
-    incumbent.limit(bound)
+_WORK_BETWEEN_POLLS = 2_000_000  # Entries of dictionaries
+_GROWTH = 3  # Of the bases visited, from one pairing to the next
+_LOPSIDED = 2.5
 
 
 def list_all(attempt: Attempt) -> bool:
     """Fill in the result, also when the time runs out."""
-    result = attempt.result
-    # What is alone in its support is extreme, so the list can start from those.
-    found = {
-        tuple(tuple(map(to_fraction, mix)) for mix in known.exact): known
-        for known in result.equilibria
-        if known.exact
-    }
+    result, most = attempt.result, attempt.options.max_equilibria or math.inf
+    result.enumerated = "extreme_equilibria"
+    # What subdivision has found alone in its support is extreme.
+    earlier, found = (
+        [known for known in result.equilibria if known.exact],
+        dict[_Pair, Equilibrium](),
+    )
+    finished = False
     try:
-        for key in _extreme_pairs(attempt):
-            if len(found) >= (attempt.options.max_equilibria or math.inf):
+        for pair, equilibrium in _extreme(attempt):
+            if len(found) >= most:
                 return True
-            found[key] = found.get(key) or _checked(attempt, key)
-            attempt.progress.found = len(found)
+            found[pair], attempt.progress.found = equilibrium, len(found) + 1
+        finished = True
     finally:
-        order = sorted(found, key=_cheap_first)
-        result.equilibria = [found[key] for key in order]
-    result.convex_sets = sorted(members for members in _convex_sets(order) if len(members) > 1)
+        order = sorted(found, key=lambda pair: _cheap_first(found[pair]))
+        result.equilibria = [found[pair] for pair in order]
+        if earlier and not finished:
+            merged = {str(each.exact): each for each in earlier + result.equilibria}
+            result.equilibria = sorted(merged.values(), key=_cheap_first)[
+                : attempt.options.max_equilibria
+            ]
+    result.convex_sets = sorted(members for members in _convex_sets(attempt, order) if members[1:])
     joined = {member for members in result.convex_sets for member in members}
     for at, equilibrium in enumerate(result.equilibria):
         equilibrium.isolated = at not in joined
@@ -53,43 +53,95 @@ def list_all(attempt: Attempt) -> bool:
     return True
 
 
-def _checked(attempt: Attempt, key: _Key) -> Equilibrium:
-    exact: ExactProfile = [list(mix) for mix in key]
-    if not is_equilibrium(exact, values := attempt.game.exact_values(exact)):
+def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
+    """In a convex set each payoff is linear in the other's mix, so the best is at a corner."""
+    bound = -math.inf
+    for _, found in _extreme(attempt):
+        incumbent.offer(found)
+        bound = max(bound, incumbent.scores.interval(found).high)
+        if incumbent.optimal:
+            return
+    incumbent.limit(bound)
+
+
+def _extreme(attempt: Attempt) -> Iterator[tuple[_Pair, Equilibrium]]:
+    """Pairs of vertices at which each strategy is unplayed or a best reply, small ones first."""
+    kept = undominated(attempt.game.table)
+    first, second = sides = [BestReplies(attempt.game, at, kept, attempt.poll) for at in (0, 1)]
+    seen = {(0, 0)}  # The two origins
+    try:
+        for _ in _rounds(attempt, sides, [*map(len, kept)]):
+            vertices = first.polytope.vertices, second.polytope.vertices
+            for pair in sorted(
+                {*covering_pairs(*vertices, sum(map(len, kept)), attempt.poll)} - seen
+            ):
+                attempt.poll()
+                seen.add(pair)
+                yield pair, _checked(attempt, first.corner(pair[0]), second.corner(pair[1]))
+    except MemoryError:
+        raise GaveUp("the game has too many vertices to hold in memory") from None
+
+
+def _rounds(attempt: Attempt, sides: list[BestReplies], counts: list[int]) -> Iterator[None]:
+    """Pause now and then, at points that do not depend on the threads, and at the end."""
+    few, many = (sides[at].polytope for at in sorted((0, 1), key=counts.__getitem__))
+    step, steps, pause_at = _WORK_BETWEEN_POLLS // math.prod(counts) + 1, 0, 1
+    if (
+        max(counts) > _LOPSIDED * min(counts)
+        and math.comb(sum(counts), min(counts)) > 10**5
+        and min(counts) < 9
+    ):
+        while few.advance(step):
+            attempt.poll()
+        many.keep_to(few)
+        step = step // 8 + 1
+    with ThreadPoolExecutor(1) as pool:
+        while True:
+            other = pool.submit(many.advance, step) if attempt.threads > 1 and steps else None
+            if not few.advance(step) | (other.result() if other else many.advance(step)):
+                break
+            steps += 1
+            attempt.progress.detail = f"{few.vertices.count + many.vertices.count:,} vertices"
+            attempt.poll()
+            if steps == pause_at:
+                pause_at *= _GROWTH
+                yield None
+    yield None
+
+
+def _checked(attempt: Attempt, first: Corner, second: Corner) -> Equilibrium:
+    if not (first.support <= second.replies and second.support <= first.replies):
         raise GaveUp("the vertex enumeration gave a profile that is no equilibrium")
-    return with_fractions(attempt.accept_polished(nearest(exact)), exact, values)
+    profile = [first.probabilities.copy(), second.probabilities.copy()]
+    found = attempt.accept_polished(profile)
+    found.exact, found.certified = [first.exact.copy(), second.exact.copy()], True
+    found.radius = max(first.radius, second.radius)
+    if found.probabilities != profile:  # The judge has made them sum to exactly 1.
+        exact = [[*map(to_fraction, mix)] for mix in found.exact]
+        found.radius = printed_gap(exact, found.probabilities)
+    sign = first.sign * second.sign if len(first.support) == len(second.support) else 0
+    found.isolated, found.index = bool(sign), sign * (-1) ** (len(first.support) + 1) or None
+    return found
 
 
-def _cheap_first(key: _Key) -> tuple[object, ...]:
-    support = support_of(key)
-    return sum(map(len, support)), support, key
+def _cheap_first(found: Equilibrium) -> tuple[object, ...]:
+    support = [[at for at, p in enumerate(mix) if p != "0"] for mix in found.exact or ()]
+    return sum(map(len, support)), support, found.probabilities, found.exact
 
 
-def _extreme_pairs(attempt: Attempt) -> Iterator[_Key]:
-    """Pairs of vertices at which each strategy is unplayed or a best reply."""
-    game, kept = attempt.game, undominated(attempt.game.table)
-    rows, columns = map(len, kept)
-    firsts = vertices(game.exact(1, kept).T, attempt.poll)
-    for second, zeros in vertices(game.exact(0, kept), attempt.poll).items():
-        attempt.poll()
-        labels = zeros >> columns | (zeros & (1 << columns) - 1) << rows
-        for first in (
-            mix for mix, own in firsts.items() if own | labels == 2 ** (rows + columns) - 1
-        ):
-            mixes = [np.full(count, to_fraction(0)) for count in game.shape]
-            mixes[0][kept[0]], mixes[1][kept[1]] = first, second
-            yield tuple(map(tuple, mixes))
-
-
-def _convex_sets(pairs: list[_Key]) -> Iterable[list[int]]:
+def _convex_sets(attempt: Attempt, pairs: list[_Pair]) -> Iterator[list[int]]:
     """The largest sets in which each of one player's mixes goes with each of the other's."""
-    partners: dict[Mix, frozenset[Mix]] = {}
-    for first, second in pairs:
-        partners[first] = partners.get(first, frozenset()) | {second}
-    shared: set[frozenset[Mix]] = set()
-    for own in partners.values():
+    bits = {second: 1 << at for at, second in enumerate({second for _, second in pairs})}
+    partners: dict[int, int] = {}
+    places: dict[int, list[tuple[int, int]]] = {}
+    for at, (first, second) in enumerate(pairs):
+        partners[first] = partners.get(first, 0) | bits[second]
+        places.setdefault(first, []).append((bits[second], at))
+    shared: set[int] = set()
+    for own in {*partners.values()}:
+        attempt.poll()
         shared |= {own, *(own & other for other in shared)}
-    return (
-        [at for at, (x, y) in enumerate(pairs) if y in seconds and seconds <= partners[x]]
-        for seconds in shared
-    )
+    for seconds in shared - {0}:
+        attempt.poll()
+        firsts = (first for first, own in partners.items() if own & seconds == seconds)
+        yield sorted(at for first in firsts for bit, at in places[first] if bit & seconds)

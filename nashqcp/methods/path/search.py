@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 
 from nashqcp.games.interface import Profile
 from nashqcp.methods.path.table_equations import TableEquations
@@ -20,6 +20,7 @@ _JACOBIANS, _JACOBIANS_PER_STRATEGY = 50, 4
 _GROWTH, _MOST_GROWTHS = 1.5, 14
 # Below these sizes, handing work to another thread costs more than it saves.
 _PAYOFFS_FOR_THREADS, _STRATEGIES_FOR_THREADS = 150_000, 200
+_STRATEGIES_FOR_LAPACK = 500  # From here on, a path repays the import of SciPy.
 _SECONDS_BETWEEN_REPORTS = 0.5
 _ROUNDING = 1e-14
 
@@ -58,12 +59,18 @@ class _Paths:
         )
         self._pool = ThreadPool(attempt.threads) if large else None
         self._report_at = attempt.started + _SECONDS_BETWEEN_REPORTS
+        self._limits: AbstractContextManager[object] | None = None
         self._tracker: Tracker | None = None
 
     def ends(self, paths: int) -> Iterator[Profile]:
         attempt = self._attempt
         common_scale = attempt.options.normalize == "paper"
         equations = TableEquations(attempt.game.table, common_scale, self._poll, self._pool)
+        if sum(attempt.game.shape) >= _STRATEGIES_FOR_LAPACK:
+            from nashqcp.numerics import blas
+
+            equations.hand_to_lapack()
+            self._limits = blas.limited(attempt.threads)
         tracker = self._tracker = Tracker(equations, self._poll)
         budget = _JACOBIANS + _JACOBIANS_PER_STRATEGY * sum(attempt.game.shape)
         for path in range(paths):
@@ -79,6 +86,8 @@ class _Paths:
                 attempt.poll()
 
     def close(self) -> None:
+        if self._limits:
+            self._limits.__exit__(None, None, None)
         if self._pool:
             self._pool.close()
         # The tracker holds a copy of the payoffs, and a reference back to this object.

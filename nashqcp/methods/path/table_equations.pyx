@@ -19,10 +19,10 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
 from nashqcp.games.table.contraction cimport Block
-from nashqcp.numerics.lu cimport back_substitute, factor
+from nashqcp.numerics.lu cimport back_substitute, factor, use_lapack
 from nashqcp.games.table.dominance cimport drop_dominated, most_offsets
 from nashqcp.games.table.payoffs cimport largest_at
-from nashqcp.methods.path.equations cimport uniform
+from nashqcp.numerics.random cimport uniform
 from nashqcp.numerics.thread_pool cimport SERIAL
 from nashqcp.numerics.vector cimport padded
 
@@ -52,8 +52,11 @@ cdef class TableEquations(Equations):
         size = self.strategies - self.players + 1
         stride = padded(size + 2)
         self.reduced = self.arena.doubles(size)
-        self.system = System(self.arena.doubles((size + 1) * stride), size, 2, stride, 0, 0)
+        self.system = System(self.arena.doubles((size + 1) * stride), size, 2, stride, 0, 0, NULL)
         self.size = self.strategies + 1
+
+    def hand_to_lapack(self):
+        use_lapack(&self.system, self.arena)
 
     def position(self):
         cdef Arena arena = Arena()

@@ -1,0 +1,37 @@
+"""Another release of nashqcp as a peer, in the Python that NASHQCP_BENCH_PEER names."""
+
+import os
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nashqcp.bench.measure import Comparison, Skipped, fastest, ours
+from nashqcp.errors import NashqcpError
+from nashqcp.game import Game
+
+_SCRIPT = """
+import ast, sys, numpy, nashqcp
+options = ast.literal_eval(sys.argv[2]) | {"threads": 1}
+nashqcp.solve(nashqcp.Game(numpy.random.default_rng(0).random((3, 2, 2, 2))), **options)
+seconds = sum(nashqcp.solve(nashqcp.Game(u), **options).seconds for u in numpy.load(sys.argv[1]))
+print(nashqcp.__version__, seconds)
+"""
+
+
+def beside(
+    folder: Path, subject: str, games: Sequence[Game], **keywords: Any
+) -> Comparison | Skipped:
+    if not (python := os.environ.get("NASHQCP_BENCH_PEER")):
+        return Skipped(f"{subject} needs NASHQCP_BENCH_PEER, a Python with another release")
+    np.save(path := folder / "games.npy", [game.payoffs for game in games])
+    try:
+        command = [python, "-P", "-c", _SCRIPT, str(path), repr(keywords)]
+        version, seconds = subprocess.check_output(command, text=True).split()
+    except (OSError, subprocess.CalledProcessError):
+        raise NashqcpError(f"{python} could not run nashqcp") from None
+    ours(**keywords)(Game(np.random.default_rng(0).random((3, 2, 2, 2))))()
+    own = sum(fastest(1, *map(ours(**keywords), games)))
+    return Comparison(subject, f"release {version}", own, float(seconds))

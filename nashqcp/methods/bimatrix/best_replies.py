@@ -1,0 +1,128 @@
+"""One player's best-reply polytope in exact numbers, for what doubles cannot settle."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from operator import mul
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpz_mat
+
+from nashqcp.game import Game
+from nashqcp.methods.bimatrix.vertices import Polytope
+from nashqcp.numerics.rational import fraction_text
+from nashqcp.proof.certify import printed_gap
+
+_LARGEST_WHOLE = 2**24
+
+
+class Corner(NamedTuple):
+    """A vertex as a mix, and the other player's best replies to it."""
+
+    support: set[int]
+    replies: set[int]
+    sign: int
+    """Of the determinant of its equations; 0 unless there are as many as unknowns."""
+    probabilities: list[float]
+    exact: list[str]
+    radius: float
+
+
+class BestReplies:
+    """The labels are the first player's kept strategies, and then the second's."""
+
+    def __init__(
+        self, game: Game, player: int, kept: list[list[int]], poll: Callable[[], None]
+    ) -> None:
+        self._own, self._others, self._poll = kept[player], kept[1 - player], poll
+        self._count = game.shape[player]
+        self._first_variable = len(self._others) * player
+        self._first_slack = len(self._own) * (1 - player)
+        self._rows = _positive_integers(game, player, kept)
+        largest = max(map(max, self._rows))
+        whole = largest < _LARGEST_WHOLE
+        unit = 1 if whole else 1 << largest.bit_length()
+        rounded = np.array([[*(entry / unit for entry in row), 1.0] for row in self._rows])
+        self.polytope = Polytope(rounded, whole, player == 0, self._resolve)
+        self._corners: dict[int, Corner] = {}
+
+    def corner(self, vertex: int) -> Corner:
+        """Worked out afresh, in whole numbers, from the vertex's labels alone."""
+        if vertex in self._corners:
+            return self._corners[vertex]
+        played, tight = self._split(self.polytope.vertices.members(vertex))
+        columns = [[row[at] for at in played] for row in self._rows]
+        square, regular = [columns[row] for row in tight], len(tight) == len(played)
+        reduced = fmpz_mat([[*row, 1] for row in square]).rref()[0]
+        weights = [abs(int(reduced[at, len(played)])) for at in range(len(played))]
+        values, total = [sum(map(mul, row, weights)) for row in columns], sum(weights)
+        best, determinant = max(values), fmpz_mat(square).det() if regular else 0
+        fractions = [Fraction(weight, total) for weight in weights]
+        rounded, exact = [0.0] * self._count, ["0"] * self._count
+        for at, weight, fraction in zip(played, weights, fractions, strict=True):
+            rounded[self._own[at]], exact[self._own[at]] = weight / total, fraction_text(fraction)
+        self._corners[vertex] = corner = Corner(
+            {self._own[at] for at in played},
+            {other for other, value in zip(self._others, values, strict=True) if value == best},
+            (determinant > 0) - (determinant < 0),
+            rounded,
+            exact,
+            printed_gap([fractions], [[weight / total for weight in weights]]),
+        )
+        return corner
+
+    def _split(self, zeros: list[int]) -> tuple[list[int], list[int]]:
+        """The variables that are not at 0, and the rows whose slacks are."""
+        labels = set(zeros)
+        return (
+            [at for at in range(len(self._own)) if at + self._first_variable not in labels],
+            [at for at in range(len(self._rows)) if at + self._first_slack in labels],
+        )
+
+    def _resolve(self, nonbasic: list[int]) -> tuple[list[int], list[int]]:
+        self._poll()
+        count = len(self._rows)
+        slacks = [*range(self._first_slack, self._first_slack + count)]
+        basic = sorted({*range(count + len(self._own))} - {*nonbasic})
+        place = {label: at for at, label in enumerate([*basic, *nonbasic])}
+        system = [
+            [
+                *(
+                    row[label - self._first_variable]
+                    if 0 <= label - self._first_variable < len(row)
+                    else int(label == slack)
+                    for label in place
+                ),
+                1,
+            ]
+            for slack, row in zip(slacks, self._rows, strict=True)
+        ]
+        reduced, divisor, _ = fmpz_mat(system).rref()
+        lines: list[list[Any]] = (reduced if divisor > 0 else -reduced).tolist()
+        order, leaving = [-1, *map(place.__getitem__, slacks)], []
+        for column in range(count, len(place)):
+            best, *others = (at for at in range(count) if lines[at][column] > 0)
+            for at in others:
+                ours, theirs = lines[at], lines[best]
+                leads = (ours[k] * theirs[column] - theirs[k] * ours[column] for k in order)
+                best = at if next(filter(None, leads)) < 0 else best
+            leaving.append(basic[best])
+        return [label for label, line in zip(basic, lines, strict=True) if not line[-1]], leaving
+
+
+def _positive_integers(game: Game, player: int, kept: list[list[int]]) -> list[list[int]]:
+    """The other's payoffs, a row for each reply. Shifting a column changes no best reply."""
+    other = 1 - player
+    doubles = game.payoffs[other][np.ix_(*kept)]
+    if not game.is_rounded and abs(doubles).max() < 2**53 and (doubles % 1 == 0).all():
+        table = doubles.astype(np.int64).astype(object)
+    else:
+        exact = game.exact(other, kept)
+        unit = math.lcm(*{entry.denominator for entry in exact.flat})
+        table = np.frompyfunc(lambda x: x.numerator * (unit // x.denominator), 1, 1)(exact)
+    table = table.T if player == 0 else table
+    table = table - table.min(axis=0)
+    table //= math.gcd(*table.flat) or 1
+    rows: list[list[int]] = (table + (table.max() >> 8) + 1).tolist()
+    return rows

@@ -1,0 +1,16 @@
+from collections.abc import Callable
+
+from nashqcp.game import Floats
+from nashqcp.numerics.bit_sets import BitSets
+
+class Polytope:
+    vertices: BitSets
+    def __init__(
+        self,
+        matrix: Floats,
+        whole: bool,
+        first: bool,
+        resolve: Callable[[list[int]], tuple[list[int], list[int]]],
+    ) -> None: ...
+    def keep_to(self, other: Polytope) -> None: ...
+    def advance(self, most: int) -> bool: ...
