@@ -48,6 +48,19 @@ class Objective:
 
 
 @dataclass(slots=True)
+class Continuum:
+    """A piece of the set of equilibria. With `vertices`, it is the product of their polytopes."""
+
+    support: list[list[int]]
+    dimension: int | None
+    ranges: list[list[list[float]]]
+    vertices: list[list[list[str]]] | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__slots__}
+
+
+@dataclass(slots=True)
 class Result:
     """The outcome for one game. docs/record.md explains each field."""
 
@@ -72,6 +85,8 @@ class Result:
     convex_sets: list[list[int]] | None = None
     open_supports: list[list[list[int]]] | None = None
     value: float | None = None
+    covered: bool | None = None
+    continua: list[Continuum] | None = None
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """An older pickle lacks the newer fields."""
@@ -99,7 +114,11 @@ class Result:
         }
         if self.objective:
             record["objective"] = self.objective.to_dict()
-        return record | _present(self, ("enumerated", "convex_sets", "open_supports", "value"))
+        if self.continua is not None:
+            record["continua"] = [piece.to_dict() for piece in self.continua]
+        return record | _present(
+            self, ("enumerated", "convex_sets", "open_supports", "value", "covered")
+        )
 
 
 def _present(owner: object, names: tuple[str, ...]) -> dict[str, Any]:

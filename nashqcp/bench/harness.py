@@ -12,6 +12,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from nashqcp.bench import (
+    branching,
     cactus,
     commands,
     files,
@@ -40,6 +41,7 @@ COMPARISONS: dict[str, tuple[Callable[[Path, int], Iterator[Comparison | Skipped
     "scaling": (scaling.run, 1),
     "two-players": (two_players.run, 1),
     "paths": (paths.run, 2),
+    "branching": (branching.run, 1),
 }
 _GAMES_AT_ONCE, _PAYOFFS_AT_ONCE = 100, 2_000_000
 

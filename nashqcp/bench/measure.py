@@ -58,8 +58,8 @@ def totals(
     for game in {id(game): game for game in (games[0], games[-1])}.values():
         first(game)()
     second(warm_up or games[0])()
-    times = [(_seconds(first(game)), _seconds(second(game))) for game in games]
-    return sum(own for own, _ in times), sum(other for _, other in times)
+    own, other = (sum(_seconds(each(game)) for game in games) for each in (first, second))
+    return own, other
 
 
 def without_pure(drawn: Callable[[int], Game], count: int, seed: int = 40_000) -> list[Game]:

@@ -64,6 +64,7 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     all-equilibria  --all beside Gambit's enumpoly
     two-players     beside lrsnash, QuantEcon and HiGHS
     paths           three and five players, beside logit and another release
+    branching       --all and --objective, beside another release
     files           reading large files, beside NumPy
     batch           a directory of games, beside a pygambit loop
     process         one whole command, beside gambit-logit

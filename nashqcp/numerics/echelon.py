@@ -23,11 +23,15 @@ def solution(rows: Sequence[Row], free: Sequence[Fraction]) -> list[Fraction]:
     return solved
 
 
-def whole(row: Iterable[Fraction | int]) -> list[int]:
-    """A positive multiple of the row, in whole numbers."""
+def over_one(row: Iterable[Fraction | float]) -> tuple[list[int], int]:
+    """The numerators over a common denominator, and that."""
     ratios = [entry.as_integer_ratio() for entry in row]
-    unit = math.lcm(*(bottom for _, bottom in ratios))
-    return [top * (unit // bottom) for top, bottom in ratios]
+    unit = math.lcm(*{bottom for _, bottom in ratios})
+    return [top * (unit // bottom) for top, bottom in ratios], unit
+
+
+def whole(row: Iterable[Fraction | int]) -> list[int]:
+    return over_one(row)[0]
 
 
 def reduced(rows: Sequence[Sequence[int]]) -> tuple[dict[int, list[int]], int]:

@@ -24,6 +24,13 @@ cdef extern from "vector_types.h" nogil:
             const double* matrix, Py_ssize_t rows, Py_ssize_t columns, Py_ssize_t stride,
             double* low, double* high,
         ) noexcept nogil
+        double (*subtract_row)(
+            double* row, const double* line, double factor, Py_ssize_t columns
+        ) noexcept nogil
+        Py_ssize_t (*best_ratio)(
+            const double* line, double sign, const double* open, const double* costs,
+            double slack, double least, double* rates, Py_ssize_t columns,
+        ) noexcept nogil
 
 cdef const Loops* loops
 

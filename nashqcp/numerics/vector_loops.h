@@ -131,6 +131,52 @@ TARGET static void NAME(eliminate)(double *row, ptrdiff_t rows, ptrdiff_t stride
     }
 }
 
+/* row -= factor * line, over whole vectors. Returns the sum of the new row's squares. */
+TARGET static double NAME(subtract_row)(double *row, const double *line, double factor,
+                                        ptrdiff_t columns) {
+    DOUBLES even = {0}, odd = {0};
+    double lanes[sizeof(DOUBLES) / sizeof(double)], total = 0;
+    ptrdiff_t j = 0;
+    for (; j + LANES < columns; j += 2 * LANES) {
+        const DOUBLES x0 = LOAD(DOUBLES, row + j) - factor * LOAD(DOUBLES, line + j);
+        const DOUBLES x1 = LOAD(DOUBLES, row + j + LANES) - factor * LOAD(DOUBLES, line + j + LANES);
+        STORE(DOUBLES, row + j, x0), STORE(DOUBLES, row + j + LANES, x1);
+        even += x0 * x0, odd += x1 * x1;
+    }
+    if (j < columns) {
+        const DOUBLES x0 = LOAD(DOUBLES, row + j) - factor * LOAD(DOUBLES, line + j);
+        STORE(DOUBLES, row + j, x0);
+        even += x0 * x0;
+    }
+    STORE(DOUBLES, lanes, even + odd);
+    for (j = 0; j < LANES; j++) total += lanes[j];
+    return total;
+}
+
+/* The first j with the greatest sign * line[j] * open[j] / (|costs[j]| + slack), of those whose
+ * numerator is above `least`; −1 if there is none. `rates` is scratch. */
+TARGET static ptrdiff_t NAME(best_ratio)(const double *line, double sign, const double *open,
+                                         const double *costs, double slack, double least,
+                                         double *rates, ptrdiff_t columns) {
+    const DOUBLES zero = {0};
+    DOUBLES most = zero;
+    double lanes[sizeof(DOUBLES) / sizeof(double)], best = 0;
+    ptrdiff_t j;
+    for (j = 0; j < columns; j += LANES) {
+        const DOUBLES cost = LOAD(DOUBLES, costs + j), minus = -cost;
+        const DOUBLES size = sign * LOAD(DOUBLES, line + j) * LOAD(DOUBLES, open + j);
+        const DOUBLES usable = (size - least) * 1e30, clipped = LESSER(size, usable);
+        const DOUBLES rate = clipped / (GREATER(cost, minus) + slack);
+        STORE(DOUBLES, rates + j, rate);
+        most = GREATER(most, rate);
+    }
+    STORE(DOUBLES, lanes, most);
+    for (j = 0; j < LANES; j++) best = lanes[j] > best ? lanes[j] : best;
+    for (j = 0; best > 0 && j < columns; j++)
+        if (rates[j] == best) return j;
+    return -1;
+}
+
 /* The least and the greatest entry of each column. */
 TARGET static void NAME(column_bounds)(const double *matrix, ptrdiff_t rows, ptrdiff_t columns,
                                        ptrdiff_t stride, double *low, double *high) {
@@ -151,7 +197,7 @@ TARGET static void NAME(column_bounds)(const double *matrix, ptrdiff_t rows, ptr
 
 static const Loops NAME(loops) = {
     LABEL, NAME(fold_single), NAME(fold_double), NAME(multiply), NAME(eliminate),
-    NAME(column_bounds),
+    NAME(column_bounds), NAME(subtract_row), NAME(best_ratio),
 };
 
 #undef LOAD

@@ -17,6 +17,9 @@ typedef struct {
                      const double *, ptrdiff_t, double *, ptrdiff_t, int);
     void (*eliminate)(double *, ptrdiff_t, ptrdiff_t, const double *, ptrdiff_t, ptrdiff_t, double);
     void (*column_bounds)(const double *, ptrdiff_t, ptrdiff_t, ptrdiff_t, double *, double *);
+    double (*subtract_row)(double *, const double *, double, ptrdiff_t);
+    ptrdiff_t (*best_ratio)(const double *, double, const double *, const double *, double, double,
+                            double *, ptrdiff_t);
 } Loops;
 
 #endif

@@ -13,38 +13,48 @@ from nashqcp.result import Equilibrium, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from numpy.typing import NDArray
 
 _MOST_ROWS, _MOST_COLUMNS = 100, 60  # Beyond these, cells shrink and carry no numbers.
-_ROW, _COLUMN, _PAYOFFS = 0.3, 0.5, 3.4  # Inches
+_ROW, _COLUMN, _PAYOFFS = 0.3, 0.62, 3.4  # Inches
 _MARKERS = "osD^v<>ph*"
 
 
 def draw(result: Result, path: str) -> None:
-    found = result.equilibria
+    names = [_row_name(result, row, found) for row, found in enumerate(result.equilibria)]
+    names += [f"Continuum {number + 1}" for number in range(len(result.continua or ()))]
     shown = [_shown(result, player) for player in range(len(result.players))]
     widths = [_COLUMN * len(own) for own in shown]
     crowding = max(1.0, sum(map(len, shown)) / _MOST_COLUMNS)
     widths = [max(width / crowding, _COLUMN) for width in widths]
-    height = 2.2 + _ROW * max(min(len(found), _MOST_ROWS), 2)
+    height = 2.2 + _ROW * max(min(len(names), _MOST_ROWS), 2)
     with figure(path, sum(widths) + _PAYOFFS + 2.2, height) as drawing:
         axes = drawing.subplots(1, len(shown) + 1, sharey=True, width_ratios=[*widths, _PAYOFFS])
         for player, own in enumerate(shown):
             _probabilities(axes[player], result, player, own, crowding == 1)
         _payoffs(axes[-1], result)
-        rows = range(0, len(found), len(found) // _MOST_ROWS + 1)
-        axes[0].set_yticks(rows, [_row_name(result, row, found[row]) for row in rows])
+        rows = range(0, len(names), len(names) // _MOST_ROWS + 1)
+        axes[0].set_yticks(rows, [names[row] for row in rows])
+        axes[0].set_ylim(len(names) - 0.5, -0.5)
         axes[0].set_ylabel("Equilibrium")
         drawing.suptitle(_title(result), fontsize=11)
 
 
 def _shown(result: Result, player: int) -> list[int]:
     strategies = range(len(result.strategies[player]))
-    played = [s for s in strategies if any(e.probabilities[player][s] for e in result.equilibria)]
+    played = np.flatnonzero(_ranges(result, player).any(axis=(0, 2))).tolist()
     return list(strategies) if len(strategies) <= 8 else played
 
 
+def _ranges(result: Result, player: int) -> NDArray[np.float64]:
+    """Each row's least and greatest probabilities."""
+    points = [[[p, p] for p in found.probabilities[player]] for found in result.equilibria]
+    return np.array(points + [piece.ranges[player] for piece in result.continua or ()], float)
+
+
 def _probabilities(axes: Axes, result: Result, player: int, own: list[int], roomy: bool) -> None:
-    cells = np.array([found.probabilities[player] for found in result.equilibria])[:, own]
+    ranges = _ranges(result, player)[:, own]
+    cells = ranges.mean(axis=2)
     axes.imshow(cells, cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     names = [_short(result.strategies[player][strategy]) for strategy in own]
     slant = 45 if max(map(len, names)) > 5 else 0
@@ -54,6 +64,10 @@ def _probabilities(axes: Axes, result: Result, player: int, own: list[int], room
     for (row, column), probability in np.ndenumerate(cells):
         if probability and roomy and len(cells) <= _MOST_ROWS:
             text = f"{probability:.2f}" if probability >= 0.005 else "<.01"
+            if np.ptp(ranges[row, column]):
+                text = "–".join(
+                    f"{end:.2f}".strip("0").rstrip(".") or "0" for end in ranges[row, column]
+                )
             shade = "white" if probability > 0.6 else "black"
             axes.text(column, row, text, ha="center", va="center", color=shade, fontsize=8)
 
@@ -81,7 +95,8 @@ def _title(result: Result) -> str:
     name = _short((result.title or "").strip().partition("\n")[0] or result.source or "", 60)
     facts = how_many(result)
     if result.complete is not None:
-        facts += ", proved to be all" if result.complete else ", there may be more"
+        rest = ", and any other lies in a continuum" if result.covered else ", there may be more"
+        facts += ", proved to be all" if result.complete else rest
         facts += "" if all(e.isolated for e in result.equilibria) else " (* not proved isolated)"
     return f"{name}\n{facts}"
 

@@ -19,6 +19,13 @@ def render(result: Result) -> str:
     for number, found in enumerate(result.equilibria, 1):
         name = f"Equilibrium {number}" if several else "Equilibrium"
         text += f"\n{name}: {_claims(result, found)}\n{_table(result, found)}"
+    if result.continua:
+        from nashqcp.output.continua import sentences
+
+        for number, piece in enumerate(result.continua, 1):
+            text += "\n" + "".join(
+                printable(line) + "\n" for line in sentences(result, number, piece)
+            )
     if closest := result.best_found:
         text += f"\nClosest profile, not an equilibrium: {_claims(result, closest)}\n"
         text += _table(result, closest)
@@ -51,6 +58,8 @@ def _answers(result: Result) -> list[str]:
     lines = []
     if result.complete is not None:
         proof = "proved to be all" if result.complete else "there may be more"
+        if result.covered and not result.complete:
+            proof = "any other is proved to lie in a continuum below"
         lines.append(f"{how_many(result)}; {proof}.")
     if result.value is not None:
         lines.append(
@@ -59,7 +68,7 @@ def _answers(result: Result) -> list[str]:
     for members in result.convex_sets or ():
         numbers = ", ".join(str(member + 1) for member in members)
         lines.append(f"Equilibria {numbers} span a convex set of equilibria.")
-    for support in (result.open_supports or [])[:_MOST_UNPLAYED]:
+    for support in [] if result.covered else (result.open_supports or [])[:_MOST_UNPLAYED]:
         named = zip(result.strategies, support, strict=True)
         sets = ("{" + ", ".join(names[at] for at in own) + "}" for names, own in named)
         lines.append("Left open: " + " × ".join(sets))
@@ -84,7 +93,11 @@ def _claims(result: Result, found: Equilibrium) -> str:
         )
     elif found.certified is False:
         claims.append("could not be certified")
-    if result.complete is not None and not found.isolated:
+    if (
+        result.complete is not None
+        and not found.isolated
+        and result.enumerated != "pure_equilibria"
+    ):
         claims.append("not proved isolated")
     return ", ".join(claims)
 

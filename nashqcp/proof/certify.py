@@ -1,7 +1,7 @@
 """Proves that an exact equilibrium lies near a computed one, by Krawczyk's test or in fractions."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +10,7 @@ import numpy as np
 
 from nashqcp.game import Game
 from nashqcp.games.interface import Profile, Support, support_of
-from nashqcp.games.table.exact import ExactProfile, against, is_equilibrium
+from nashqcp.games.table.exact import ExactProfile, is_equilibrium, whole_against
 from nashqcp.numerics.echelon import independent
 from nashqcp.numerics.rational import fraction_text
 from nashqcp.proof.krawczyk import Enclosure, Strategy, bases, enclose
@@ -30,7 +30,7 @@ def certify(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
     """The same equilibrium with `certified` set, and whatever else is proved about it."""
     game, profile = attempt.game, equilibrium.probabilities
     support = support_of(profile)
-    enclosure = enclose(game, profile) if may_be_regular(support) else None
+    enclosure = enclose(game, profile) if may_be_regular(map(len, support)) else None
     if enclosure and not holds_equilibrium(game, enclosure):
         enclosure = None
     for exact in guesses(game, profile, attempt.poll):
@@ -50,9 +50,9 @@ def certify(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
     return replace(equilibrium, certified=False, isolated=False)
 
 
-def may_be_regular(support: Support) -> bool:
+def may_be_regular(sizes: Iterable[int]) -> bool:
     """A player's equations are in the others' unknowns, so there must be enough of those."""
-    unknowns = [len(own) - 1 for own in support]
+    unknowns = [size - 1 for size in sizes]
     return 0 < 2 * max(unknowns) <= sum(unknowns)
 
 
@@ -170,7 +170,7 @@ def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | Non
         return None
     values = game.exact_values([[*map(Fraction, mix)] for mix in profile])
     for player, base in enumerate(bases(profile)):
-        table = against(game, player, support)
+        table = whole_against(game, player, support)[0]
         slack = _TIGHT * game.live_range(player) * game.scales[player]
         least = values[player][base] - Fraction(slack)
         tight = [

@@ -9,6 +9,8 @@ then x ↦ x − Y F(x) is a contraction of the ball, which so holds exactly one
 quantity below is an upper bound for the exact payoffs, rounding included.
 """
 
+import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -77,7 +79,7 @@ class _System:
         self.game, self.support, self.base = game, support_of(profile), bases(profile)
         self.centre = [summing_exactly(mix) for mix in profile]
         self.strategies = [(i, s) for i, count in enumerate(game.shape) for s in range(count)]
-        self.start = np.cumsum([0, *game.shape]).tolist()
+        self.start = [0, *itertools.accumulate(game.shape)]
         played = [(i, s) for i, own in enumerate(self.support) for s in own]
         free = [at for at, (i, s) in enumerate(played) if s != self.base[i]]
         pivots = [played.index((played[at][0], self.base[played[at][0]])) for at in free]
@@ -88,7 +90,7 @@ class _System:
         self.values, slopes = contraction.values_and_jacobian(self.played)
         self.slopes: _Floats = slopes[:, free] - slopes[:, pivots]
         # The total weight of all profiles: 1, unless the root has a negative probability.
-        mass = float(np.prod([sum(map(abs, mix)) for mix in self.centre]))
+        mass = math.prod(sum(map(abs, mix)) for mix in self.centre)
         size, error = np.concatenate(sizes), np.concatenate(errors)
         self.error: _Floats = ((contraction.most_roundings() + 2) * _ULP * size + error) * mass
         # A move of ρ changes the mixes by at most 2ρ for each unknown, in the 1-norm.
@@ -126,9 +128,14 @@ class _System:
 
     def _differences(self, player: int) -> tuple[_Floats, _Floats, _Floats]:
         """A player's rows over the others' supports, each row's size, and its payoffs' error."""
+        selection = [
+            *self.support[:player],
+            range(self.game.shape[player]),
+            *self.support[player + 1 :],
+        ]
         payoffs = self.game.incentives[player]
-        for other, own in enumerate(self.support):
-            if other != player:
+        for other, own in enumerate(selection):
+            if len(own) < self.game.shape[other]:
                 payoffs = payoffs.take(own, axis=other)
         differences = payoffs - payoffs.take([self.base[player]], axis=player)
         others = tuple(axis for axis in range(payoffs.ndim) if axis != player)

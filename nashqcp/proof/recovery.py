@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from nashqcp.game import Game
 from nashqcp.games.interface import Profile, Support, support_of
-from nashqcp.games.table.exact import ExactProfile, against
+from nashqcp.games.table.exact import ExactProfile, whole_against
 from nashqcp.numerics.echelon import independent, solution
 
 # A largest denominator, and how near a fraction must be to be more than a coincidence.
@@ -35,11 +35,23 @@ def _rounded(profile: Profile, denominator: int, nearness: float) -> ExactProfil
     for mix in profile:
         rounded.append([])
         for probability in mix:
-            fraction = Fraction(probability).limit_denominator(denominator)
-            if abs(float(fraction) - probability) > nearness:
+            top, bottom = _convergent(probability, denominator)
+            if abs(top / bottom - probability) > nearness:
                 return None
-            rounded[-1].append(fraction)
+            rounded[-1].append(Fraction(top, bottom))
     return rounded if all(sum(mix) == 1 for mix in rounded) else None
+
+
+def _convergent(number: float, most: int) -> tuple[int, int]:
+    """The last of its continued fraction with a denominator up to `most`."""
+    top, bottom = number.as_integer_ratio()
+    before, now = (0, 1), (1, 0)
+    while bottom:
+        term, top, bottom = top // bottom, bottom, top % bottom
+        if before[1] + term * now[1] > most:
+            break
+        before, now = now, (before[0] + term * now[0], before[1] + term * now[1])
+    return now
 
 
 def _solve_mix(
@@ -59,15 +71,16 @@ def _solve_mix(
     for other in range(len(support)):
         if set(mixers) - {other} != {player}:
             continue
-        table = against(game, other, support)
+        table, unit = whole_against(game, other, support)
         rows = table - table[support[other][0]]
         tight = _TIGHT * game.live_range(other)
-        gaps = abs((rows / Fraction(game.scales[other])).astype(float) @ near)
+        top, bottom = (unit * Fraction(game.scales[other])).as_integer_ratio()
+        gaps = abs((rows * bottom / top).astype(float) @ near)
         # At the edge of a continuum, an unplayed strategy is tight too.
         poll()
         ties = [at for at in gaps.argsort() if gaps[at] <= tight and at not in support[other]]
         equations += rows[[*support[other][1:], *ties]].tolist()
     system = [[*equations[at], Fraction(at == 0)] for at in independent(equations)]
-    free = [Fraction(probability).limit_denominator(_FREE_DENOMINATOR) for probability in near]
+    free = [Fraction(*_convergent(p, _FREE_DENOMINATOR)) for p in near]
     solved = dict(zip(played, solution(system, free), strict=True))
     return [solved.get(at, Fraction(0)) for at in range(game.shape[player])]

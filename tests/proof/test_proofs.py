@@ -52,11 +52,11 @@ def test_a_near_miss_is_not_certified(gap):
     assert not any(found.certified for found in inner(solve(game, all=True)))
 
 
-def test_a_double_root_is_not_called_complete_or_isolated():
+def test_a_double_root_is_closed_but_has_no_index():
     result = solve(quadratic(0), all=True)
     (found,) = inner(result)
-    assert result.complete is False and [[0, 1]] * 3 in result.open_supports
-    assert (found.exact, found.isolated, found.index) == ([["2/5", "3/5"]] * 3, False, None)
+    assert [[0, 1]] * 3 not in (result.open_supports or [])
+    assert (found.exact, found.isolated, found.index) == ([["2/5", "3/5"]] * 3, True, None)
 
 
 def test_two_roots_1e_9_apart_are_not_taken_for_one():

@@ -10,6 +10,8 @@ cimport cython
 from cython cimport floating
 from libc.math cimport fabs
 
+import math
+
 import numpy as np
 
 from nashqcp.numerics.thread_pool cimport SERIAL
@@ -38,14 +40,16 @@ cdef class Contraction:
         self.lay_out(players, count, rows, single)
         for player in range(players):
             shape = [count[other] for other in range(players) if other != player] + [rows[player]]
-            size = np.prod(shape)
+            size = math.prod(shape)
             if size and single:
                 target = np.asarray(<float[:size]>self.tensor[player])
             elif size:
                 target = np.asarray(<double[:size]>self.tensor[player])
             else:
                 continue
-            target.reshape(shape)[...] = np.moveaxis(tensors[player], player, players - 1)
+            target.reshape(shape)[...] = tensors[player].transpose(
+                [other for other in range(players) if other != player] + [player]
+            )
         return self
 
     def contract(self, const double[::1] profile, Py_ssize_t repeats=1):

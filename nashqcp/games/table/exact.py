@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nashqcp.games.interface import Support, support_of
-from nashqcp.numerics.rational import Fractions
+from nashqcp.numerics.echelon import over_one
+from nashqcp.numerics.rational import Fractions, to_fraction
 
 if TYPE_CHECKING:
     from nashqcp.game import Game
@@ -16,22 +17,33 @@ if TYPE_CHECKING:
 ExactProfile = list[list[Fraction]]
 
 
-def against(game: Game, player: int, support: Support) -> Fractions:
-    """A row for each of a player's strategies, a column for each of the others' profiles."""
-    selection = [*support[:player], range(game.shape[player]), *support[player + 1 :]]
-    return np.moveaxis(game.exact(player, selection), player, 0).reshape(game.shape[player], -1)
+def whole_against(game: Game, player: int, support: Support) -> tuple[Fractions, int]:
+    """A row for each of a player's strategies, a column for each of the others' profiles.
+
+    The entries are whole numbers, and the second value is their common denominator.
+    """
+    selection = np.ix_(*support[:player], range(game.shape[player]), *support[player + 1 :])
+    numerals = np.moveaxis(game.numerals[player][selection], player, 0).ravel().tolist()
+    known = [*{*numerals}]
+    tops, unit = over_one(n if type(n) is float else to_fraction(n) for n in known)
+    entries = [*map(dict(zip(known, tops, strict=True)).__getitem__, numerals)]
+    return np.array(entries, object).reshape(game.shape[player], -1), unit
 
 
 def strategy_values(game: Game, profile: ExactProfile) -> ExactProfile:
     """What each strategy of each player earns against the others' mixes."""
     support, values = support_of(profile), []
+    mixes = [over_one([mix[at] for at in own]) for mix, own in zip(profile, support, strict=True)]
     for player, count in enumerate(game.shape):
-        table = against(game, player, support)
+        table, unit = whole_against(game, player, support)
         for other in reversed(range(len(profile))):
             if other != player and len(support[other]) > 1:
-                weights = np.array([profile[other][at] for at in support[other]], dtype=object)
-                table = table.reshape(-1, len(weights)) @ weights
-        values.append(table.reshape(count).tolist())
+                weights, bottom = mixes[other]
+                table, unit = (
+                    table.reshape(-1, len(weights)) @ np.array(weights, object),
+                    unit * bottom,
+                )
+        values.append([Fraction(top, unit) for top in table.reshape(count).tolist()])
     return values
 
 

@@ -4,8 +4,9 @@ import math
 from contextlib import closing
 
 from nashqcp.games.interface import Support
+from nashqcp.methods.branch.branching import Floor
 from nashqcp.methods.branch.first import follow
-from nashqcp.methods.branch.supports import Floor, Supports
+from nashqcp.methods.branch.supports import Supports
 from nashqcp.methods.branch.verdicts import decide
 from nashqcp.methods.incumbent import Incumbent
 from nashqcp.solving.attempt import Attempt

@@ -34,6 +34,7 @@ cdef class Cells:
     cdef double* high
     cdef double* magnitude
     cdef Py_ssize_t* offsets
+    cdef Py_ssize_t* owner
 
     cdef int lay_out(
         self, const Selection* support, const Selection* kept, const Goal* goal
@@ -51,5 +52,5 @@ cdef class Cells:
         self, const double* cell, double* target, Edge edge, Py_ssize_t moved
     ) noexcept nogil
     cdef void restrict(self, const double* cell, double* target, Py_ssize_t mixer) noexcept nogil
-    cdef Edge longest_edge(self, const double* cell) noexcept nogil
+    cdef Edge longest_edge(self, const double* cell, const double* weights) noexcept nogil
     cdef tuple centre_and_radius(self, const double* cell)

@@ -35,6 +35,7 @@ cdef class Cells:
         self.low = self.arena.doubles(columns)
         self.high = self.arena.doubles(columns)
         self.magnitude = self.arena.doubles(columns)
+        self.owner = self.arena.indices(columns)
         self.offsets = self.arena.indices(table.profiles)
 
     cdef int lay_out(
@@ -132,6 +133,10 @@ cdef class Cells:
         cdef double* difference = self.spare
         cdef double taken, largest = 0, operands = 0, scale
         cdef int exponent
+        self.owner[column] = -1
+        for at in range(self.mixers):
+            if self.player[at] == player:
+                self.owner[column] = at
         for at in range(count):
             taken = minus[self.offsets[at]] if minus else shift
             difference[at] = plus[self.offsets[at]] - taken
@@ -206,7 +211,8 @@ cdef class Cells:
             target[at + column] *= 1 + 2 * DBL_EPSILON
         target[self.drift_at] += rounding
 
-    cdef Edge longest_edge(self, const double* cell) noexcept nogil:
+    cdef Edge longest_edge(self, const double* cell, const double* weights) noexcept nogil:
+        """With a weight for each corner, an edge counts by the harmonic mean of its ends'."""
         cdef Edge longest = Edge(0, 0, 0, 0)
         cdef Py_ssize_t mixer, first, second, index, stride
         cdef const double* simplex
@@ -219,8 +225,13 @@ cdef class Cells:
                     for index in range(self.size[mixer]):
                         side = simplex[first * stride + index] - simplex[second * stride + index]
                         length += side * side
+                    if weights:
+                        side = weights[first] * weights[second] / (weights[first] + weights[second])
+                        length *= side * sqrt(side)
                     if length > longest.length:
                         longest = Edge(mixer, first, second, length)
+            if weights:
+                weights += self.size[mixer]
         longest.length = sqrt(longest.length)
         return longest
 

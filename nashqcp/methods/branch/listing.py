@@ -1,28 +1,32 @@
-"""Every equilibrium, by subdividing every support, with a few points for each continuum."""
+"""Every equilibrium, by subdividing every support, with a description of each continuum."""
 
 import sys
 import time
 from contextlib import closing, suppress
 from dataclasses import replace
+from fractions import Fraction
 
-from nashqcp.games.interface import Profile, Support, support_of
+from nashqcp.games.interface import Support, support_of
+from nashqcp.games.table.exact import is_equilibrium
 from nashqcp.labels import counted
+from nashqcp.methods.branch import continua
 from nashqcp.methods.branch.first import follow
-from nashqcp.methods.branch.supports import Supports
+from nashqcp.methods.branch.pieces import Piece
+from nashqcp.methods.branch.supports import Supports, rank
 from nashqcp.methods.branch.verdicts import Verdict, decide
-from nashqcp.proof.certify import certify
-from nashqcp.result import Equilibrium
+from nashqcp.numerics.rational import to_fraction
+from nashqcp.proof.certify import certify, nearest, with_fractions
+from nashqcp.result import Continuum, Equilibrium
 from nashqcp.solving.attempt import Attempt, OutOfTime
 from nashqcp.solving.regret import distance
 
 # What keeps a degenerate game from flooding the list. Isolated equilibria are never left out.
 _MOST_OPEN_SUPPORTS = 10_000
-_MOST_CORNERS = 50  # Alone in their own support, but touching an open one
-_MOST_REPRESENTATIVES, _MOST_FOR_A_SUPPORT = 30, 3
+_MOST_CORNERS, _MOST_SAMPLES = 50, 30  # Of the points that lie in continua
 _LEADS_FOR_A_SUPPORT = 8
 _MOST_SUPPORTS_NAMED = 64
 _SAME_PLACE = 1e-4
-_GRACE = 0.3  # Seconds for picking representatives once the time is up
+_GRACE = 0.3  # Seconds for describing what is open, once the time is up
 
 
 def list_all(attempt: Attempt) -> bool:
@@ -35,103 +39,160 @@ def list_all(attempt: Attempt) -> bool:
     result.enumerated = "extreme_equilibria" if hands_over else "equilibria"
     try:
         listing.take(1 if hands_over else _MOST_OPEN_SUPPORTS)
-        finished = not (hands_over and listing.open)
         if len(listing.open) == _MOST_OPEN_SUPPORTS:
             attempt.note(f"the search stopped with {_MOST_OPEN_SUPPORTS:,} supports left open")
     finally:
-        if hands_over:
-            listing.open.clear()
-        listing.report()
-    if hands_over and result.complete:
-        result.convex_sets = []
-    return finished
+        result.equilibria = listing.found[: attempt.options.max_equilibria]
+        if not hands_over:
+            listing.report()
+    if hands_over and listing.finished and not listing.open:
+        result.complete, result.convex_sets = True, []
+    return not (hands_over and listing.open)
 
 
 class _Listing:
     def __init__(self, attempt: Attempt) -> None:
-        self._attempt = attempt
+        self._attempt, self._search = attempt, Supports(attempt)
         self._most = attempt.options.max_equilibria
-        self._found: list[Equilibrium] = []
+        self.found: list[Equilibrium] = []
         self.open: list[Verdict] = []
-        self._finished = False
+        self.finished = False
 
     def take(self, most_open: int) -> None:
         attempt = self._attempt
-        with closing(Supports(attempt).findings()) as findings:
-            for finding in findings:
-                verdict = decide(attempt, finding)
-                self._found += verdict.equilibria
-                attempt.progress.found = len(self._found)
-                if verdict.is_open:
-                    step = len(verdict.leads) // _LEADS_FOR_A_SUPPORT + 1
-                    self.open.append(replace(verdict, leads=verdict.leads[::step]))
-                if self._most and len(self._found) >= self._most:
-                    return
-                if len(self.open) == most_open:
-                    return
-        self._finished = True
+        try:
+            with closing(self._search.findings()) as findings:
+                for finding in findings:
+                    verdict = decide(attempt, finding)
+                    self.found += verdict.equilibria
+                    attempt.progress.found = len(self.found)
+                    if verdict.is_open:
+                        step = len(verdict.leads) // _LEADS_FOR_A_SUPPORT + 1
+                        self.open.append(replace(verdict, leads=verdict.leads[::step]))
+                    if (
+                        len(self.found) >= (self._most or sys.maxsize)
+                        or len(self.open) == most_open
+                    ):
+                        return
+            self.finished = not self._search.flooded
+        finally:
+            self.found.sort(key=_place)
+            self.open.sort(key=lambda verdict: rank(verdict.support))
 
     def report(self) -> None:
         attempt, result = self._attempt, self._attempt.result
-        supports = [verdict.support for verdict in self.open]
-        largest = _largest(supports)
-        result.complete = self._finished and not supports
-        result.equilibria = self._without_flood(largest)
         if sys.exception():  # Whoever interrupted is waiting.
             attempt.deadline, attempt.progress.stop = time.perf_counter(), False
         attempt.deadline += _GRACE
+        supports = [verdict.support for verdict in self.open]
+        result.covered, result.continua = False, []
+        self._name(supports)
+        try:
+            pieces = continua.describe(
+                attempt, supports if self.finished else _largest(supports)[-_MOST_SUPPORTS_NAMED:]
+            )
+        except OutOfTime:
+            if self.finished:
+                raise
+            pieces = []
+        else:
+            self._list_points([piece for piece in pieces if piece.is_point])
+            pieces = [piece for piece in pieces if not piece.is_point]
+            supports = [s for s in supports if not self.finished or _is_touched(s, pieces)]
+            self._name(supports)
+            result.covered, result.complete = self.finished, self.finished and not pieces
+        result.continua = [continua.record(piece, None) for piece in pieces]
         with suppress(OutOfTime):
-            self._add_representatives(result.equilibria)
+            for at, piece in enumerate(pieces):
+                result.continua[at] = continua.record(piece, self._search)
+        result.equilibria = self._without_flood(pieces, result.continua)
+        with suppress(OutOfTime):
+            self._add_samples(pieces)
+        if self._most and len(result.equilibria) > self._most:
+            result.complete = result.covered = False
         result.equilibria = result.equilibria[: self._most]
-        if not supports:
-            return
-        named = supports if len(supports) <= _MOST_SUPPORTS_NAMED else largest
-        result.open_supports = [[list(own) for own in support] for support in named]
-        attempt.note(
-            f"{counted(len(supports), 'support')} could not be closed, as happens along a continuum"
-            " or at a multiple root" + ("" if named is supports else "; the largest are named")
-        )
+        if bent := sum(bool(piece.bent) for piece in pieces):
+            attempt.note(
+                f"{counted(bent, 'piece')} could be bounded but not listed, as happens where a"
+                " continuum is curved, or at a multiple root"
+            )
 
-    def _without_flood(self, largest: list[Support]) -> list[Equilibrium]:
-        """An equilibrium is isolated too if every support around it holds finitely many."""
+    def _name(self, supports: list[Support]) -> None:
+        named = supports if len(supports) <= _MOST_SUPPORTS_NAMED else _largest(supports)
+        self._attempt.result.open_supports = [[[*own] for own in each] for each in named] or None
+
+    def _list_points(self, points: list[Piece]) -> None:
+        for piece in points:
+            found = self._checked([[*map(Fraction, *p.corners)] for p in piece.polytopes])
+            if all(found.exact != other.exact for other in self.found):
+                self.found.append(found)
+        self.found.sort(key=_place)
+
+    def _checked(self, exact: list[list[Fraction]]) -> Equilibrium:
+        if not is_equilibrium(exact, values := self._attempt.game.exact_values(exact)):
+            raise ArithmeticError("a point of a piece is no equilibrium")
+        return with_fractions(self._attempt.accept_polished(nearest(exact)), exact, values)
+
+    def _without_flood(self, pieces: list[Piece], records: list[Continuum]) -> list[Equilibrium]:
+        """Pieces are closed, and all else is finite, so what lies in none of them is isolated."""
         listed, corners = [], 0
-        around = [_bits(support) for support in largest]
-        for equilibrium in self._found:
-            if not equilibrium.isolated and self._finished:
-                own = _bits(support_of(equilibrium.probabilities))
-                equilibrium.isolated = not any(_is_within(own, other) for other in around)
-            corners += not equilibrium.isolated
-            if equilibrium.isolated or corners <= _MOST_CORNERS or not largest:
-                listed.append(equilibrium)
-        if left_out := len(self._found) - len(listed):
+        for found in self.found:
+            inside = not self._attempt.result.covered
+            if not (found.isolated or inside):
+                exact = [[*map(to_fraction, mix)] for mix in found.exact or ()]
+                near = [
+                    piece
+                    for piece, own in zip(pieces, records, strict=True)
+                    if _is_near(found, own)
+                ]
+                around = [
+                    piece
+                    for piece in near
+                    if all(p.holds(mix) for p, mix in zip(piece.polytopes, exact, strict=False))
+                ]
+                found.isolated = not around
+                inside = bool(exact) and any(not piece.bent for piece in around)
+            corners += inside and not found.isolated
+            if found.isolated or not inside or corners <= _MOST_CORNERS or not self.open:
+                listed.append(found)
+        if left_out := len(self.found) - len(listed):
             self._attempt.note(f"{left_out:,} more equilibria, not proved isolated, are left out")
         return listed
 
-    def _add_representatives(self, listed: list[Equilibrium]) -> None:
-        """Large supports first: a point inside a continuum stands for its edges too."""
-        room, shown = len(listed) + _MOST_REPRESENTATIVES, list[int]()
-        for verdict in reversed(self.open):
-            own = _bits(verdict.support)
-            if any(own != other and _is_within(own, other) for other in shown):
-                continue
-            most = min(room, len(listed) + _MOST_FOR_A_SUPPORT)
-            for found in follow(self._attempt, _spread(verdict, self._attempt.game.shape)):
-                if len(listed) >= most:
-                    break
-                if all(
-                    distance(found.probabilities, e.probabilities) > _SAME_PLACE for e in listed
-                ):
-                    listed.append(certify(self._attempt, found))
-                    shown.append(_bits(support_of(found.probabilities)))
-            if len(listed) >= room:
-                return
+    def _add_samples(self, pieces: list[Piece]) -> None:
+        """A point for each piece, the largest first."""
+        attempt, listed = self._attempt, self._attempt.result.equilibria
+        leads = {verdict.support: verdict.leads for verdict in self.open}
+        for piece in pieces[::-1][:_MOST_SAMPLES]:
+            if exact := continua.sample(attempt, piece):
+                found: Equilibrium | None = self._checked(exact)
+            else:
+                proofs = (certify(attempt, each) for each in follow(attempt, leads[piece.support]))
+                found = next(
+                    (each for each in proofs if each.certified and not each.isolated), None
+                )
+            if found and all(
+                distance(found.probabilities, e.probabilities) > _SAME_PLACE for e in listed
+            ):
+                listed.append(found)
 
 
-def _spread(verdict: Verdict, shape: tuple[int, ...]) -> list[Profile]:
-    """Neighbouring leads lie close together, so start with the centre and the outer ones."""
-    players = zip(verdict.support, shape, strict=True)
-    centre = [[float(at in own) for at in range(count)] for own, count in players]
-    return [centre, *verdict.leads[:1], *verdict.leads[:0:-1]]
+def _place(found: Equilibrium) -> tuple[object, ...]:
+    return rank(support_of(found.probabilities))
+
+
+def _is_near(found: Equilibrium, piece: Continuum) -> bool:
+    pairs = (
+        pair
+        for own in zip(found.probabilities, piece.ranges, strict=True)
+        for pair in zip(*own, strict=True)
+    )
+    slack = (found.radius or 0) + 1e-15
+    return all(low - slack <= probability <= high + slack for probability, (low, high) in pairs)
+
+
+def _is_touched(support: Support, pieces: list[Piece]) -> bool:
+    return any(_is_within(_bits(support), _bits(piece.support)) for piece in pieces)
 
 
 def _largest(supports: list[Support]) -> list[Support]:

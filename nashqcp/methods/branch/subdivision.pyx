@@ -5,9 +5,11 @@ the support is left open, and a coarse pass collects places to look for equilibr
 """
 
 cimport cython
-from libc.math cimport pow
+from libc.math cimport frexp, ldexp, pow
+from libc.string cimport memset
 
 from nashqcp.methods.branch.cells cimport Edge
+from nashqcp.numerics.simplex cimport ZERO
 
 cdef double FINEST = 1e-9  # A cell this small is left to the proofs.
 cdef double FINE = 1e-3  # A regular equilibrium needs few splits of cells smaller than this.
@@ -19,6 +21,10 @@ cdef double WORTH_SHRINKING = 0.98  # Of a simplex's edges
 cdef double WORTH_RETESTING = 0.6  # Of a cell's volume
 cdef Py_ssize_t MOST_RETESTS = 8  # One simplex can shrink for ever while another stays large.
 cdef double CONVERGING = 0.5  # Of a cell's longest edge
+cdef Py_ssize_t FEWEST_VERTICES = 16, MOST_VERTICES = 20000  # For a linear program to pay
+# Where programs seldom drop a cell, as under huge penalties, they are seldom tried.
+cdef double FIRST_CREDIT = 40, CREDIT_FOR_A_DROP = 3, CREDIT_FOR_A_SPLIT = 0.01
+cdef double LEAST_WEIGHT = 0.03  # So that every edge is split in the end
 cdef double WORK_BETWEEN_POLLS = 2e7  # Multiplications: some 10 ms.
 
 
@@ -27,6 +33,7 @@ cdef class Subdivision:
     def __init__(self, Table table, poll):
         self.cells = Cells(table)
         self.excluder = Excluder(self.cells)
+        self.relaxation, self.tableau = Relaxation(), Tableau()
         self.poll, self.survivors = poll, []
 
     cdef int spend(self, double work) except -1 nogil:
@@ -75,23 +82,29 @@ cdef class Subdivision:
     ) except -1 nogil:
         """Search from the first cell, which has passed the tests. False if it was cut short."""
         cdef Py_ssize_t depth = 0, retests = 0
-        cdef double before, volume
+        cdef bint solved
+        cdef double before, volume, credit = FIRST_CREDIT
         cdef Edge edge
         while True:
-            before = self.cells.longest_edge(self.cells.stack[depth]).length
+            before = self.cells.longest_edge(self.cells.stack[depth], NULL).length
             volume = self.shrink(depth)
-            edge = self.cells.longest_edge(self.cells.stack[depth])
+            edge = self.cells.longest_edge(self.cells.stack[depth], NULL)
             if edge.length < FINEST or (edge.length < finest and edge.length > CONVERGING * before):
                 self.keep(depth)
                 depth -= 1
                 most_stalled -= edge.length > CONVERGING * before or not most_stalled
             elif volume > WORTH_RETESTING or retests >= MOST_RETESTS:
-                if not self.cells.reserve(depth + 1):
+                solved = edge.length > FINE and credit > 0 and FEWEST_VERTICES <= self.cells.vertices <= MOST_VERTICES
+                credit += -1 if solved else CREDIT_FOR_A_SPLIT
+                if solved and self.has_no_distribution(self.cells.stack[depth]):
+                    depth, retests, credit = depth - 1, 0, min(credit + CREDIT_FOR_A_DROP, FIRST_CREDIT)
+                elif not self.cells.reserve(depth + 1):
                     self.keep(depth)
                     return False
-                self.cells.split(depth, edge)
-                depth, retests = depth + 1, 0
-                budget -= edge.length < FINE or not fine_only
+                else:
+                    self.cells.split(depth, self.weighted_edge(depth) if solved else edge)
+                    depth, retests = depth + 1, 0
+                    budget -= edge.length < FINE or not fine_only
             else:
                 retests = retests + 1 if edge.length > CONVERGING * before else 0
             if most_stalled < 0 or budget < 0:
@@ -105,6 +118,65 @@ cdef class Subdivision:
                 depth -= 1
             else:
                 return True
+
+    cdef bint has_no_distribution(self, const double* cell) except -1 nogil:
+        """The stronger test: each function once for each corner of its own player's simplex.
+
+        A player's functions do not depend on their own mix, so each of these rows is a function
+        times one of their barycentric coordinates, if q is the product of everyone's.
+        """
+        cdef Py_ssize_t column, mixer, vertex, corner, corners, inner, rows = 0, at
+        cdef double scale
+        cdef int exponent
+        cdef double* line
+        self.cells.measure(cell)
+        for column in range(self.cells.width):
+            rows += self.rows_of(column)
+        self.relaxation.resize(rows, 0, self.cells.vertices)
+        rows = 0
+        for column in range(self.cells.width):
+            corners, mixer = self.rows_of(column), self.cells.owner[column]
+            if not corners:
+                continue
+            frexp(max(self.cells.magnitude[column], 1e-150), &exponent)
+            scale, inner = ldexp(1, -exponent), self.cells.inner[mixer] if corners > 1 else 1
+            line, corner, at = self.relaxation.matrix + rows * self.relaxation.stride, 0, 0
+            for vertex in range(self.cells.vertices):
+                line[corner * self.relaxation.stride + vertex] = cell[vertex * self.cells.width + column] * scale
+                at += 1
+                if at == inner:
+                    at, corner = 0, corner + 1 if corner + 1 < corners else 0
+            for corner in range(rows, rows + corners):
+                self.relaxation.errors[corner] = cell[self.cells.errors_at + column] * scale + 1e-290
+                if column < self.cells.equations:
+                    self.relaxation.kinds[self.cells.vertices + corner] = ZERO
+            rows += corners
+        self.spend(rows * rows * self.cells.vertices)
+        self.relaxation.start(self.tableau)
+        return self.relaxation.is_empty(self.tableau, 0)
+
+    cdef Edge weighted_edge(self, Py_ssize_t depth) noexcept nogil:
+        """A long edge, both of whose ends carry weight in the distribution that survived."""
+        cdef double* weights = self.cells.spare
+        cdef Py_ssize_t row, mixer, at, vertex
+        memset(weights, 0, self.cells.corners * sizeof(double))
+        for row in range(self.tableau.rows):
+            vertex, at = self.tableau.basic[row], 0
+            if vertex < self.cells.vertices and 0 < self.tableau.values[row] <= 1:
+                for mixer in range(self.cells.mixers):
+                    weights[at + vertex // self.cells.inner[mixer] % self.cells.size[mixer]] += (
+                        self.tableau.values[row]
+                    )
+                    at += self.cells.size[mixer]
+        for at in range(self.cells.corners):
+            weights[at] += LEAST_WEIGHT
+        return self.cells.longest_edge(self.cells.stack[depth], weights)
+
+    cdef inline Py_ssize_t rows_of(self, Py_ssize_t column) noexcept nogil:
+        """None for padding, or for a condition that holds throughout."""
+        if self.cells.low[column] >= 0 and (column >= self.cells.equations or not self.cells.high[column]):
+            return 0
+        return 1 if self.cells.owner[column] < 0 else self.cells.size[self.cells.owner[column]]
 
     cdef double shrink(self, Py_ssize_t depth) noexcept nogil:
         """Apply the bounds that the tests found; return the share of the volume that is left."""

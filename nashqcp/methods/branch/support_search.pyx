@@ -5,7 +5,7 @@ may still play is in no equilibrium there, which drops every support below that 
 """
 
 cimport cython
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from nashqcp.methods.branch.cells cimport Goal
 from nashqcp.games.table.dominance cimport is_dominated, most_offsets
@@ -66,12 +66,16 @@ cdef class SupportSearch:
             self.descend(1)
 
     def probe(self, support, Py_ssize_t splits):
-        """The finding of one support, as far as its first surviving cell; None if it is empty."""
+        """The finding of one support, or None. With `splits`, as far as its first surviving cell."""
         cdef Selection* chosen = self.choices + self.table.players
         self.findings = []
         self.fill(chosen, support)
+        memset(self.size, 0, sizeof(self.size))
         with nogil:
-            self.examine(chosen, splits)
+            if splits:
+                self.examine(chosen, splits)
+            else:
+                self.descend(self.table.players)
         return self.findings[0] if self.findings else None
 
     cdef int descend(self, Py_ssize_t player) except -1 nogil:

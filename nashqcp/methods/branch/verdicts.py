@@ -66,7 +66,7 @@ def decide(attempt: Attempt, finding: Finding) -> Verdict:
 
 
 def _root_near(attempt: Attempt, support: Support, centre: Profile) -> Enclosure | None:
-    if not may_be_regular(support):
+    if not may_be_regular(map(len, support)):
         return None
     root = solve_support(attempt.game.table, centre, attempt.poll)
     if root is None or min(map(min, root)) < -_WILD:

@@ -1,0 +1,9 @@
+from nashqcp.game import Floats
+from nashqcp.games.interface import Support
+from nashqcp.games.table.payoffs import Table
+
+class Tree:
+    nodes: int
+    def __init__(self, table: Table, goals: Floats | None = None) -> None: ...
+    def advance(self, floor: float) -> Support | None: ...
+    def estimate(self, seed: int, floor: float) -> float: ...
