@@ -19,6 +19,7 @@ _HOMES = {
     "Objective": "result",
     "OutputError": "errors",
     "Result": "result",
+    "SymmetricGame": "games.symmetric.game",
     "UsageError": "errors",
     "read_game": "formats.reading",
     "solve": "policy",
@@ -31,6 +32,7 @@ __all__ = [
     "Objective",
     "OutputError",
     "Result",
+    "SymmetricGame",
     "UsageError",
     "read_game",
     "solve",
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
     from nashqcp.errors import InputError, NashqcpError, OutputError, UsageError
     from nashqcp.formats.reading import read_game
     from nashqcp.game import Game
+    from nashqcp.games.symmetric.game import SymmetricGame
     from nashqcp.policy import solve
     from nashqcp.result import Equilibrium, Objective, Result
 else:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 MATRIX_KINDS = ("zero-sum", "symmetric")
 MAX_PLAYERS = 62  # NumPy has 64 axes, and the readers need two more than there are players.
+_MANY_STRATEGIES = 10_000
 _TRACE = 1e-5  # A smaller probability would lose digits if its mix were made to sum to exactly 1.
 _DERIVED = (
     *("numerals", "_numerals", "rounds_apart", "working", "incentives", "table", "centred"),
@@ -50,6 +51,8 @@ class Game:
     unless rounding would blur a best reply. Then it holds the shortfalls from the best reply,
     which give the same equilibria.
     """
+
+    kind = "table"
 
     def __init__(
         self,
@@ -75,9 +78,10 @@ class Game:
         self._numerals, self.rounds_apart = numerals, rounds_apart
         _check_shape(self.payoffs.shape, players, strategies)
         self.players = distinct(players or [""] * len(self.shape), "Player")
-        self.strategies = tuple(
-            map(distinct, strategies) if strategies else map(_numbered, self.shape)
-        )
+        if strategies:
+            self.strategies = tuple(map(distinct, strategies))
+        elif sum(self.shape) < _MANY_STRATEGIES:
+            self.strategies = tuple(map(_numbered, self.shape))
         self._condition()
 
     @classmethod
@@ -130,6 +134,11 @@ class Game:
         numerals = state.get("_numerals", None if given is None else partial(np.asarray, given))
         Game.__init__(self, state["payoffs"], numerals=numerals)
         vars(self).update((k, v) for k, v in state.items() if k not in (*_DERIVED, "payoffs"))
+
+    @cached_property
+    def strategies(self) -> tuple[tuple[str, ...], ...]:
+        """Without names they are numbered, once somebody asks."""
+        return tuple(map(_numbered, self.shape))
 
     @cached_property
     def numerals(self) -> NDArray[Any]:
@@ -218,7 +227,7 @@ class Game:
 
 @lru_cache(32)
 def _numbered(count: int) -> tuple[str, ...]:
-    return distinct([""] * count)
+    return tuple(map(str, range(1, count + 1)))
 
 
 def _check_shape(

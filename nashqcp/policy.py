@@ -9,10 +9,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from nashqcp.errors import UsageError
 from nashqcp.game import Game
+from nashqcp.games.interface import AnyGame
 from nashqcp.result import Equilibrium, Result, Status
 from nashqcp.solving.attempt import (
     INTERRUPTS,
@@ -44,12 +45,11 @@ def solve(game: Game | str | os.PathLike[str] | Any, **options: Unpack[Keywords]
     [['1', '0'], ['0', '1']]
     """
     checked = Options.create(**options)
-    if checked.matrix or not isinstance(game, Game):
-        game = _as_game(game, checked.matrix)
-    return run(game, checked)
+    plain = isinstance(game, Game) and not checked.matrix
+    return run(cast(Game, game) if plain else _as_game(game, checked.matrix), checked)
 
 
-def run(game: Game, options: Options, progress: Progress | None = None) -> Result:
+def run(game: AnyGame, options: Options, progress: Progress | None = None) -> Result:
     check_solver_parameters(options)
     attempt = Attempt(game, options, progress)
     try:
@@ -65,9 +65,13 @@ def run(game: Game, options: Options, progress: Progress | None = None) -> Resul
 
 
 def _answer(attempt: Attempt) -> None:
-    result, options = attempt.result, attempt.options
+    result, options, game = attempt.result, attempt.options, attempt.game
     try:
-        if options.pure:
+        if game.kind == "symmetric":
+            result.counts = [*attempt.subject.counts]
+        if options.symmetric and game.kind == "table":
+            _function("symmetric.from_table", "solve")(attempt, _answer)
+        elif options.pure:
             any(list_pure(attempt) for list_pure in _stages(attempt, "list_pure"))
         elif options.all:
             _list_all(attempt)
@@ -102,26 +106,36 @@ def check_solver_parameters(options: Options) -> None:
 def _stages(attempt: Attempt, question: str, first: str | None = None) -> Iterator[Any]:
     """Enter each method that serves the question, and give its function for it."""
     chosen = "auto" if question == "samples" else attempt.options.method
-    for name in _serving(question, chosen, len(attempt.game.shape), first):
+    for name, module in _serving(
+        question, attempt.game.kind, chosen, len(attempt.game.shape), first
+    ):
         attempt.enter(name)
-        yield _function(name, question)
+        yield _function(module, question)
 
 
 @cache
-def _serving(question: str, chosen: str, players: int, first: str | None) -> list[str]:
-    """The method `first` goes before the other complete ones, which are those that optimise."""
-    names = [
-        name
-        for name, method in METHODS.items()
-        if getattr(method, question) and chosen in ("auto", name) and players in method.players
+def _serving(
+    question: str, kind: str, chosen: str, players: int, first: str | None
+) -> list[tuple[str, str]]:
+    """Names and modules. `first` goes before the other complete methods, which can optimise."""
+    found = [
+        (name, getattr(method, question))
+        for key, method in METHODS.items()
+        if (key.rpartition("/")[0] or "table") == kind
+        and chosen in ("auto", name := key.rpartition("/")[2])
+        and getattr(method, question)
+        and players in method.players
     ]
-    return sorted(names, key=lambda name: bool(METHODS[name].optimize) * (1 + (name != first)))
+    if not found and question in ("find", "optimize"):
+        raise GaveUp(f"--method {chosen} cannot answer this question for a {kind} game")
+    return sorted(found, key=lambda own: bool(METHODS[own[0]].optimize) * (1 + (own[0] != first)))
 
 
 @cache
-def _function(name: str, question: str) -> Callable[..., Any]:
-    module = importlib.import_module(f"nashqcp.methods.{getattr(METHODS[name], question)}")
-    function: Callable[..., Any] = getattr(module, question)
+def _function(module: str, name: str) -> Callable[..., Any]:
+    function: Callable[..., Any] = getattr(
+        importlib.import_module(f"nashqcp.methods.{module}"), name
+    )
     return function
 
 
@@ -141,12 +155,14 @@ def _find_one(attempt: Attempt) -> Equilibrium:
         _write_model(attempt)
     # Without `_stages`, whose generator would cost a small game a tenth of its time.
     first = "miqcp" if options.miqcp_first else None
-    for name in _serving("find", options.method, len(attempt.game.shape), first):
+    for name, module in _serving(
+        "find", attempt.game.kind, options.method, len(attempt.game.shape), first
+    ):
         if given_up:
             attempt.note(f"the {given_up} stage was given up: {refusal}")
         attempt.enter(name)
         try:
-            found: Equilibrium | None = _function(name, "find")(attempt)
+            found: Equilibrium | None = _function(module, "find")(attempt)
         except GaveUp as why:
             if isinstance(why, BeyondPrecision) or attempt.closest_passes:
                 raise
@@ -178,7 +194,12 @@ def _optimize(attempt: Attempt, objective: str) -> None:
     from nashqcp.solving.goal import Goal
 
     game, automatic = attempt.game, attempt.options.method == "auto"
-    incumbent = Incumbent(attempt, Goal.of(objective, game))
+    scoring = (
+        _function("scores", "Scores")
+        if game.kind == "table"
+        else _function("symmetric.scores", "SymmetricScores")
+    )
+    incumbent = Incumbent(attempt, scoring(game, Goal.of(objective, game)))
     stages = _stages(attempt, "optimize", _quickest(attempt))
     try:
         _write_model(attempt)
@@ -222,7 +243,11 @@ def _samples(attempt: Attempt, effort: int) -> list[Equilibrium]:
 
 
 def _write_model(attempt: Attempt) -> None:
-    if attempt.options.write_model and attempt.options.method == "auto":
+    if (
+        attempt.options.write_model
+        and attempt.options.method == "auto"
+        and attempt.game.kind == "table"
+    ):
         from nashqcp.methods.miqcp import stage
 
         stage.write_model(attempt)
@@ -258,7 +283,9 @@ def _certified(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
     return equilibrium
 
 
-def _as_game(game: Any, matrix: str | None) -> Game:
+def _as_game(game: Any, matrix: str | None) -> AnyGame:
+    if getattr(game, "kind", None) == "symmetric" and not matrix:
+        return cast(AnyGame, game)
     if isinstance(game, str | os.PathLike):
         from nashqcp.formats.reading import read_game
 

@@ -87,6 +87,8 @@ class Result:
     value: float | None = None
     covered: bool | None = None
     continua: list[Continuum] | None = None
+    roles: list[list[int]] | None = None
+    counts: list[int] | None = None
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """An older pickle lacks the newer fields."""
@@ -112,12 +114,15 @@ class Result:
             "digest": self.digest,
             "question": self.question,
         }
+        if self.complete is not None and (self.roles or self.counts):
+            record["among"] = "symmetric_equilibria"
         if self.objective:
             record["objective"] = self.objective.to_dict()
         if self.continua is not None:
             record["continua"] = [piece.to_dict() for piece in self.continua]
         return record | _present(
-            self, ("enumerated", "convex_sets", "open_supports", "value", "covered")
+            self,
+            ("enumerated", "convex_sets", "open_supports", "value", "covered", "roles", "counts"),
         )
 
 

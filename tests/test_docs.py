@@ -126,6 +126,6 @@ def test_the_schema_and_the_manual_list_what_is_registered():
 
     fields, manual = SCHEMA.schema["properties"], "".join(page.read_text() for page in PAGES)
     for field in ("method", "solver", "formulation"):
-        names = getattr(registry, f"{field.upper()}S")
+        names = {name.rpartition("/")[2] for name in getattr(registry, f"{field.upper()}S")}
         assert set(fields[field]["enum"]) == {*names, None}
         assert all(name in manual for name in names)

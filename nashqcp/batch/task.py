@@ -5,7 +5,7 @@ import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from nashqcp import policy
 from nashqcp.errors import InputError, OutputError, UsageError, reason
@@ -143,7 +143,10 @@ def perform(
         )
         if on_read:
             on_read()
-        return _done(policy.run(game, order.options, progress), order)
+        result = policy.run(game, order.options, progress)
+        if order.layout == "text":
+            _mention_symmetry(game, order.options, result)
+        return _done(result, order)
     except InputError as error:
         missing = task.name != source.STANDARD_INPUT and not os.path.lexists(task.name)
         return unsolved(task.name, order, "error", str(error))._replace(
@@ -156,6 +159,18 @@ def perform(
     except Exception as error:
         why = f"nashqcp met a fault of its own ({type(error).__name__}: {reason(error)})"
         return unsolved(task.name, order, "failed", why)
+
+
+def _mention_symmetry(game: Any, options: Options, result: Result) -> None:
+    if game.kind != "table" or options.symmetric or options.lists or not result.equilibria:
+        return
+    if len({*zip(game.shape, game.ranges, strict=True)}) < len(game.shape):
+        from nashqcp.methods.symmetric.from_table import is_asymmetric
+
+        if is_asymmetric(game, result.equilibria[0]):
+            result.notes.append(
+                "interchangeable players differ here; --symmetric gives them one mix"
+            )
 
 
 def cut_short(progress: Progress, order: Order) -> list[Done]:

@@ -21,6 +21,7 @@ from nashqcp.bench import (
     paths,
     scaling,
     suites,
+    symmetric,
     tables,
     two_players,
 )
@@ -41,6 +42,7 @@ COMPARISONS: dict[str, tuple[Callable[[Path, int], Iterator[Comparison | Skipped
     "scaling": (scaling.run, 1),
     "two-players": (two_players.run, 1),
     "paths": (paths.run, 2),
+    "symmetric": (symmetric.run, 1),
     "branching": (branching.run, 1),
 }
 _GAMES_AT_ONCE, _PAYOFFS_AT_ONCE = 100, 2_000_000

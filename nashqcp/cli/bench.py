@@ -65,6 +65,7 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     two-players     beside lrsnash, QuantEcon and HiGHS
     paths           three and five players, beside logit and another release
     branching       --all and --objective, beside another release
+    symmetric       games by counts, beside replicator dynamics
     files           reading large files, beside NumPy
     batch           a directory of games, beside a pygambit loop
     process         one whole command, beside gambit-logit
@@ -76,7 +77,7 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     Options.create(time_limit=given.get("time_limit"))
     if suite not in SUITES:
         _refuse(
-            given.keys() - {"games", "sizes" * (suite in ("scaling", "two-players"))},
+            given.keys() - {"games", "sizes" * (suite in ("scaling", "two-players", "symmetric"))},
             f"the {suite} suite",
         )
     if "directory" in given:

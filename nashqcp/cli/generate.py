@@ -8,10 +8,12 @@ from fractions import Fraction
 import click
 
 from nashqcp.cli.common import Count
-from nashqcp.formats.gambit import nfg
 from nashqcp.formats.text.limits import Limits
-from nashqcp.generate.draw import CLASSES, draw
+from nashqcp.formats.writing import text_of
+from nashqcp.generate.draw import CLASSES, SYMMETRIC, draw
 from nashqcp.output.sink import explaining, write_whole
+
+_MOST_IN_A_TABLE = 100_000  # Payoffs; a larger symmetric game is written by counts.
 
 
 def _ratio(text: str) -> float:
@@ -26,8 +28,8 @@ def _counts(text: str) -> list[int]:
     return [Count().convert(part, None, None) for part in re.split(r"[,x×]", text)]
 
 
-@click.command(epilog=f"CLASS is one of {', '.join(CLASSES)}.")
-@click.argument("name", metavar="CLASS", type=click.Choice([*CLASSES]))
+@click.command(epilog=f"CLASS is one of {', '.join([*CLASSES, SYMMETRIC])}.")
+@click.argument("name", metavar="CLASS", type=click.Choice([*CLASSES, SYMMETRIC]))
 @click.option("--players", type=Count(), help="[default: 3, or as many as --actions lists]")
 @click.option(
     "--actions",
@@ -69,19 +71,31 @@ def generate(
 ) -> None:
     """Write seeded random games as .nfg.
 
-    `random` is uniform in [0,1]; the other classes are the paper's nine from GAMUT.
+    `random` is uniform in [0,1]; the other classes are the paper's nine from GAMUT, and
+    `symmetric`, which is written as a table of counts once its full table is large.
     """
     players = players or (len(actions) if actions and len(actions) > 1 else 3)
     actions = actions or [players if name == "collaboration" else 3]
     output = None if output == "-" else output
-    folder = output if output and (os.path.isdir(output) or not output.endswith(".nfg")) else None
+    folder = (
+        output
+        if output
+        and (
+            os.path.isdir(output) or not output.endswith((".nfg", *[".csv"] * (name == SYMMETRIC)))
+        )
+        else None
+    )
     stem = f"{name}_{players}x{'-'.join(map(str, actions))}" + (
         "" if correlation is None else f"_r{correlation:g}"
     )
     seeds = range(seed, seed + (count or 1))
+    by_counts = name == SYMMETRIC and players * actions[0] ** min(players, 99) > _MOST_IN_A_TABLE
+    # JSON lines can follow one another, and tables cannot.
+    form = "nfg" if not by_counts else "gameanalysis" if len(seeds) > 1 and not folder else "counts"
     sizes = actions if len(actions) > 1 else actions[0]
+    suffix = "csv" if by_counts else "nfg"
     texts = (
-        nfg.write(draw(name, players, sizes, each, correlation, max_payoffs)) for each in seeds
+        text_of(draw(name, players, sizes, each, correlation, max_payoffs), form) for each in seeds
     )
     if not folder:
         write_whole(output, itertools.chain.from_iterable(texts))
@@ -90,5 +104,5 @@ def generate(
         with explaining(folder):
             os.makedirs(folder, exist_ok=True)
         write_whole(
-            os.path.join(folder, f"{stem}_s{each:0{max(4, len(str(seeds[-1])))}}.nfg"), text
+            os.path.join(folder, f"{stem}_s{each:0{max(4, len(str(seeds[-1])))}}.{suffix}"), text
         )

@@ -25,6 +25,7 @@ SECTIONS = {
     "The question": [
         _flag("--all", "List every equilibrium, with proofs."),
         _flag("--pure", "List every equilibrium in pure strategies, which may be none."),
+        _flag("--symmetric", "Only equilibria in which interchangeable players use the same mix."),
         _option("--max-equilibria", "As --all, but stop after N.", type=int, metavar="N"),
         _option(
             "--objective",

@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Iterator
 from fractions import Fraction
+from operator import mul
 from typing import Any
 
 import click
@@ -88,7 +89,8 @@ def verify(
 
 def _check(game: Game, given: Given, tolerance: float | None) -> dict[str, Any]:
     # Rounding and rescaling move a mix by at most one unit of the last digit for each strategy.
-    rounding = sum(game.shape) / 10 ** min(given.digits or 20, 20)
+    copies = getattr(game, "counts", [1] * len(game.shape))
+    rounding = sum(map(mul, game.shape, copies)) / 10 ** min(given.digits or 20, 20)
     rounded = tolerance is None and rounding > Options.tolerance
     if tolerance is None:
         tolerance = max(Options.tolerance, rounding)

@@ -116,6 +116,10 @@ FORMATS = {
     "gam": Format(_game_tracer, "gamut.gam.read", (".gam",), "gamut.gam.write", ".gam", False),
     "csv": Format(lambda _: True, "sheets.layout.read", (), "sheets.long_table.write", ".csv"),
     "grid": Format(lambda _: True, "sheets.layout.read", write="sheets.grid.write"),
+    "counts": Format(lambda _: True, "sheets.layout.read", write="counts.table.write"),
+    "gameanalysis": Format(
+        _json, "arrays.nested.read", (), "counts.gameanalysis.write", ".json", False
+    ),
 }
 WRITERS = {name: form for name, form in FORMATS.items() if form.write}
 GAME_SUFFIXES = tuple(suffix for form in FORMATS.values() for suffix in form.suffixes)

@@ -25,9 +25,22 @@ A stake is the mean size of the payoff differences that the gain is made of.
 class AnyGame(Protocol):
     """Gains, stakes and ranges are in working units: times `scales`, they are in the file's."""
 
+    kind: str
+    title: str
+    source: str | None
+    digest: str | None
+    notes: list[str]
+    players: tuple[str, ...]
     shape: tuple[int, ...]
+    is_one_matrix: bool
     scales: list[float]
     ranges: list[float]
+
+    @property
+    def strategies(self) -> Sequence[Sequence[str]]: ...
+
+    @property
+    def is_constant_sum(self) -> bool: ...
 
     def assess(self, profile: Profile) -> Assessment: ...
 

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,7 @@ CLASSES: dict[str, Callable[..., Floats]] = {
     "random-leg": partial(classes.local_effect, shared="arc"),
     "uniform-leg": partial(classes.local_effect, shared="node"),
 }
+SYMMETRIC = "symmetric"
 
 
 def draw(
@@ -34,13 +36,15 @@ def draw(
     seed: int = 0,
     correlation: float | None = None,
     max_payoffs: int = Limits.max_payoffs,
-) -> Game:
-    """The same arguments give the same game.
+) -> Any:
+    """A Game, or for the class `symmetric` a SymmetricGame. The same arguments give the same game.
 
     >>> draw("congestion", players=4, actions=7, seed=1).shape
     (7, 7, 7, 7)
     """
     counts = [actions] * min(players, 1000) if isinstance(actions, int) else list(actions)
+    if name == SYMMETRIC:
+        return _symmetric(players, counts, seed, correlation, max_payoffs)
     _check(name, players, counts, correlation, max_payoffs)
     actions = counts[0] if len({*counts}) == 1 else counts
     listed = actions if isinstance(actions, int) else ",".join(map(str, actions))
@@ -53,6 +57,25 @@ def draw(
         while not np.isfinite(payoffs := CLASSES[name](rng, players, actions, **extra)).all():
             pass
     return Game(payoffs + 0.0, title=title)
+
+
+def _symmetric(
+    players: int, counts: list[int], seed: int, correlation: float | None, most: int
+) -> Any:
+    """A uniform payoff for each own strategy and each way of spreading the others."""
+    from nashqcp.games.symmetric.game import SymmetricGame, check_size
+
+    if len({*counts}) > 1 or correlation is not None:
+        raise UsageError("a symmetric game has one number of actions, and no --correlation")
+    try:
+        size = check_size([players], counts[:1], most)
+    except InputError as error:
+        raise UsageError(str(error)) from None
+    entries = Game(np.random.default_rng([zlib.crc32(SYMMETRIC.encode()), seed]).random((1, size)))
+    title = f"{SYMMETRIC}, {players} players, {counts[0]} actions, seed {seed}"
+    return SymmetricGame(
+        [players], [[f"s{at + 1}" for at in range(counts[0])]], [entries], title=title
+    )
 
 
 def _check(

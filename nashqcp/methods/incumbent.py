@@ -2,8 +2,9 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
-from nashqcp.methods.scores import UNDERFLOW, Scores
+from nashqcp.methods.scores import UNDERFLOW
 from nashqcp.numerics.doubles import finite
 from nashqcp.proof.certify import certify
 from nashqcp.result import Equilibrium, Objective
@@ -18,14 +19,16 @@ _FINEST_GAP = 1e-12  # Of the live range
 class Incumbent:
     """Its numbers are in the units of `scores`."""
 
-    def __init__(self, attempt: Attempt, goal: Goal) -> None:
-        self._attempt, self.goal, self.scores = attempt, goal, Scores(attempt.game, goal)
+    def __init__(self, attempt: Attempt, scores: Any) -> None:
+        self._attempt, self.scores = attempt, scores
+        self.goal: Goal = scores.goal
         self.score, self.rounding = -math.inf, 0.0
         """An exact equilibrium is proved to score this much."""
-        self.bound = self.scores.ceiling()
+        self.bound: float = scores.ceiling()
         self._certified: Equilibrium | None = None
         self._unproved: tuple[float, Equilibrium] | None = None
-        self._solver_slack, self._range = 0.0, self.scores.live_range
+        self._solver_slack = 0.0
+        self._range: float = scores.live_range
 
     @property
     def best(self) -> Equilibrium | None:
@@ -103,6 +106,6 @@ class Incumbent:
     def _size(self) -> float:
         scores = self.scores
         if self._certified is None:
-            return min(self._range, 1 / scores.unit)
+            return float(min(self._range, 1 / scores.unit))
         value = max(abs(scores.absolute(self.score)), 1) / scores.unit
-        return min(max(self._range, abs(self.score)), value)
+        return float(min(max(self._range, abs(self.score)), value))

@@ -33,9 +33,22 @@ class Interval(NamedTuple):
     """How far the score can move on payoffs that matter."""
 
 
-class Scores:
+class Units:
     """A score s stands for `base + unit * s` in the file's units."""
 
+    base: Fraction
+    unit: float
+
+    def relative(self, score: Fraction) -> float:
+        """From the file's units, rounded up."""
+        return float_above(representable((score - self.base) / Fraction(self.unit)))
+
+    def absolute(self, score: float) -> float:
+        """To the file's units, rounded up."""
+        return float_above(representable(self.base + Fraction(score) * Fraction(self.unit)))
+
+
+class Scores(Units):
     def __init__(self, game: Game, goal: Goal) -> None:
         self._game, self.goal = game, goal
         centres = goal.totals([own.centre for own in game.centred])
@@ -73,14 +86,6 @@ class Scores:
     def _greatest_sum(self) -> Fraction:
         welfare = Scores(self._game, Goal.of("welfare", self._game))
         return welfare.base + Fraction(float(welfare.tables.max())) * Fraction(welfare.unit)
-
-    def relative(self, score: Fraction) -> float:
-        """From the file's units, rounded up."""
-        return float_above(representable((score - self.base) / Fraction(self.unit)))
-
-    def absolute(self, score: float) -> float:
-        """To the file's units, rounded up."""
-        return float_above(representable(self.base + Fraction(score) * Fraction(self.unit)))
 
     def interval(self, found: Equilibrium) -> Interval:
         support = support_of(found.probabilities)

@@ -34,6 +34,7 @@ def render(result: Result) -> str:
 
 def how_many(result: Result) -> str:
     kind = (result.enumerated or "").removesuffix("equilibria").replace("_", " ")
+    kind += "symmetric " * bool(result.roles or result.counts)
     return counted(len(result.equilibria), f"{kind}equilibrium", f"{kind}equilibria")
 
 
@@ -41,7 +42,12 @@ def _heading(result: Result) -> str:
     title = (result.title or "").strip().partition("\n")[0]
     title = title if len(title) <= _LONGEST_TITLE else title[: _LONGEST_TITLE - 3] + "..."
     source = "standard input" if result.source == "-" else result.source
-    size = "×".join(str(len(names)) for names in result.strategies)
+    counts = [str(len(names)) for names in result.strategies if names]
+    players = counted(sum(result.counts) if result.counts else len(result.players), "player")
+    each = (
+        f"{counts[0]} strategies each" if len({*counts}) == 1 else f"{', '.join(counts)} strategies"
+    )
+    size = f"{players}, with {each}" if counts else players * bool(result.players)
     return ": ".join(filter(None, (source, title))) + (f" ({size})" if size else "")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from nashqcp.game import Game
 from nashqcp.games.interface import Profile, Support, support_of
 from nashqcp.games.table.exact import ExactProfile, is_equilibrium, whole_against
 from nashqcp.numerics.echelon import independent
-from nashqcp.numerics.rational import fraction_text
+from nashqcp.numerics.rational import fraction_text, to_fractions
 from nashqcp.proof.krawczyk import Enclosure, Strategy, bases, enclose
 from nashqcp.proof.recovery import guesses
 from nashqcp.result import Equilibrium
@@ -30,7 +31,11 @@ def certify(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
     """The same equilibrium with `certified` set, and whatever else is proved about it."""
     game, profile = attempt.game, equilibrium.probabilities
     support = support_of(profile)
-    enclosure = enclose(game, profile) if may_be_regular(map(len, support)) else None
+    enclosure = (
+        enclose(game, profile)
+        if game.kind != "table" or may_be_regular(map(len, support))
+        else None
+    )
     if enclosure and not holds_equilibrium(game, enclosure):
         enclosure = None
     for exact in guesses(game, profile, attempt.poll):
@@ -147,6 +152,8 @@ def _is_never_better(game: Game, support: Support, strategy: Strategy, worse: bo
     With `worse`, it must also earn more against one of them.
     """
     player, own = strategy
+    if game.kind != "table":
+        return _is_never_better_by_counts(game, support, strategy, worse)
     others = [*support[:player], [own, *support[player]], *support[player + 1 :]]
     doubles = np.moveaxis(game.incentives[player][np.ix_(*others)], player, 0)
     rivals = [s for at, s in enumerate(others[player]) if at and (doubles[at] >= doubles[0]).all()]
@@ -158,6 +165,15 @@ def _is_never_better(game: Game, support: Support, strategy: Strategy, worse: bo
     return any(lead.min() >= 0 and (lead.max() > 0 or not worse) for lead in leads)
 
 
+def _is_never_better_by_counts(
+    game: Any, support: Support, strategy: Strategy, worse: bool
+) -> bool:
+    role, own = strategy
+    table = to_fractions(game.within(role, game.numerals(role), support))
+    leads = (table[..., played] - table[..., own] for played in support[role])
+    return any(lead.min() >= 0 and (lead.max() > 0 or not worse) for lead in leads)
+
+
 def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | None:
     """Leave out the equations that follow exactly from others, as duplicated strategies give.
 
@@ -166,7 +182,11 @@ def _enclose_on_continuum(attempt: Attempt, profile: Profile) -> Enclosure | Non
     game, support = attempt.game, support_of(profile)
     equations: list[Strategy] = []
     implied: set[Strategy] = set()
-    if game.payoffs.size > _MOST_EXACT_PAYOFFS or max(map(len, support)) == 1:
+    if (
+        game.kind != "table"
+        or game.payoffs.size > _MOST_EXACT_PAYOFFS
+        or max(map(len, support)) == 1
+    ):
         return None
     values = game.exact_values([[*map(Fraction, mix)] for mix in profile])
     for player, base in enumerate(bases(profile)):

@@ -10,15 +10,14 @@ quantity below is an upper bound for the exact payoffs, rounding included.
 """
 
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nashqcp.game import Game
 from nashqcp.games.interface import Profile, support_of
 from nashqcp.games.table.contraction import Contraction
 from nashqcp.numerics.doubles import summing_exactly
@@ -54,9 +53,9 @@ class Enclosure:
 
 
 def enclose(
-    game: Game, profile: Profile, equations: Sequence[Strategy] | None = None
+    game: Any, profile: Profile, equations: Sequence[Strategy] | None = None
 ) -> Enclosure | None:
-    """The test on a profile's support; None if it fails.
+    """The test on a profile's support, for a table or a game by counts; None if it fails.
 
     With fewer `equations` than the support has, the spare unknowns keep their values.
     """
@@ -75,7 +74,7 @@ def bases(profile: Profile) -> list[int]:
 class _System:
     """Every strategy's earnings over its base at the centre, and their slopes, with errors."""
 
-    def __init__(self, game: Game, profile: Profile) -> None:
+    def __init__(self, game: Any, profile: Profile) -> None:
         self.game, self.support, self.base = game, support_of(profile), bases(profile)
         self.centre = [summing_exactly(mix) for mix in profile]
         self.strategies = [(i, s) for i, count in enumerate(game.shape) for s in range(count)]
@@ -84,17 +83,58 @@ class _System:
         free = [at for at, (i, s) in enumerate(played) if s != self.base[i]]
         pivots = [played.index((played[at][0], self.base[played[at][0]])) for at in free]
         self.unknowns = self.rows_of([played[at] for at in free])
-        tensors, sizes, errors = zip(*map(self._differences, range(len(profile))), strict=True)
-        contraction = Contraction.of(tensors)
         self.played = np.array([self.centre[i][s] for i, s in played])
-        self.values, slopes = contraction.values_and_jacobian(self.played)
+        # How many players may move at once with one mix
+        copies = game.counts if game.kind == "symmetric" else [1] * len(profile)
+        self.degree: int = max(copies)
+        evaluate = self._by_counts if game.kind == "symmetric" else self._of_table
+        self.values, slopes, size, error, roundings = evaluate()
         self.slopes: _Floats = slopes[:, free] - slopes[:, pivots]
         # The total weight of all profiles: 1, unless the root has a negative probability.
-        mass = math.prod(sum(map(abs, mix)) for mix in self.centre)
-        size, error = np.concatenate(sizes), np.concatenate(errors)
-        self.error: _Floats = ((contraction.most_roundings() + 2) * _ULP * size + error) * mass
+        mass = np.prod(np.array([sum(map(abs, mix)) for mix in self.centre]) ** copies)
+        self.error: _Floats = ((roundings + 2) * _ULP * size + error) * mass
         # A move of ρ changes the mixes by at most 2ρ for each unknown, in the 1-norm.
-        self.lipschitz: _Floats = (size + error) * mass * 1.1 * 2 * len(free)
+        self.lipschitz: _Floats = (size + error) * mass * 1.1 * 2 * len(free) * self.degree
+
+    def _of_table(self) -> tuple[_Floats, _Floats, _Floats, _Floats, int]:
+        tensors, sizes, errors = zip(*map(self._differences, range(len(self.base))), strict=True)
+        contraction = Contraction.of(tensors)
+        values, slopes = contraction.values_and_jacobian(self.played)
+        return (
+            values,
+            slopes,
+            np.concatenate(sizes),
+            np.concatenate(errors),
+            contraction.most_roundings(),
+        )
+
+    def _by_counts(self) -> tuple[_Floats, _Floats, _Floats, _Floats, int]:
+        from nashqcp.games.symmetric.counts import chances
+        from nashqcp.games.symmetric.game import averaged
+
+        game, found, roundings = self.game, [], 0
+        mixes = [[mix[s] for s in own] for mix, own in zip(self.centre, self.support, strict=True)]
+        for role, (shortfalls, level) in enumerate(game.incentives):
+            table, others = game.within(role, shortfalls, self.support), game.others(role)
+            leads, weights = table - table[..., [self.base[role]]], [*map(chances, others, mixes)]
+            slopes = [
+                averaged(
+                    leads, [*weights[:at], chances(others[at], mix, slope), *weights[at + 1 :]]
+                )
+                for at, mix in enumerate(mixes)
+                for slope in range(len(mix))
+            ]
+            largest, size = (
+                abs(each).reshape(-1, game.shape[role]).max(0) for each in (table, leads)
+            )
+            error = 1.01 * _ULP * (largest + largest[self.base[role]]) + 2 * level + _UNDERFLOW
+            found.append((averaged(leads, weights), np.array(slopes).T, size, error))
+            roundings = max(
+                roundings,
+                3 * sum(others) + sum(map(len, weights)) + sum(map(len, mixes)) + 4 * len(mixes),
+            )
+        values, jacobian, size, error = map(np.concatenate, zip(*found, strict=True))
+        return values, jacobian, size, error, roundings
 
     def rows_of(self, strategies: Sequence[Strategy]) -> list[int]:
         return [self.start[player] + strategy for player, strategy in strategies]
@@ -108,11 +148,13 @@ class _System:
             return None
         count, slopes, weights = len(rows), self.slopes[rows][:, columns], abs(inverse)
         # ‖I − Y F′(x)‖ ≤ defect + growth · ρ. A slope is a difference of two averages.
-        row_errors = (count + 2) * _ULP * abs(slopes).sum(axis=1) + 2 * count * self.error[rows]
+        row_errors = (count + 2) * _ULP * abs(slopes).sum(
+            axis=1
+        ) + 2 * count * self.degree * self.error[rows]
         defect = (abs(np.eye(count) - inverse @ slopes).sum(axis=1) + weights @ row_errors).max()
-        growth = 2 * count * (weights @ self.lipschitz[rows]).max()
+        growth = 2 * count * self.degree * (weights @ self.lipschitz[rows]).max()
         room = (1 - defect * _SAFETY) / 2
-        reach = _LARGEST_MOVE / 2 / len(self.unknowns)
+        reach = _LARGEST_MOVE / 2 / len(self.unknowns) / self.degree
         if not self._is_linear(rows):
             reach = min(reach, room / (growth * _SAFETY))
         if not room > 0.01:
@@ -149,7 +191,7 @@ class _System:
 
     def _is_linear(self, rows: list[int]) -> bool:
         mixers = {player for player, own in enumerate(self.support) if len(own) > 1}
-        return all(len(mixers - {self.strategies[row][0]}) < 2 for row in rows)
+        return self.degree == 1 and all(len(mixers - {self.strategies[row][0]}) < 2 for row in rows)
 
     def _exact_step(self, rows: list[int], inverse: _Floats) -> float:
         """‖Y F(z)‖ with F evaluated exactly, for large or ill-conditioned supports."""

@@ -23,7 +23,10 @@ def guesses(game: Game, profile: Profile, poll: Callable[[], None]) -> Iterator[
         if rounded := _rounded(profile, denominator, nearness):
             yield rounded
             break
-    if len(mixers) <= 2 and sum(map(len, support)) <= _MOST_UNKNOWNS:
+    if game.kind != "table":
+        # Where a mix is free, any simple one nearby will do.
+        yield [_simple(mix) for mix in profile]
+    elif len(mixers) <= 2 and sum(map(len, support)) <= _MOST_UNKNOWNS:
         yield [
             _solve_mix(game, profile, support, player, mixers, poll)
             for player in range(len(support))
@@ -40,6 +43,11 @@ def _rounded(profile: Profile, denominator: int, nearness: float) -> ExactProfil
                 return None
             rounded[-1].append(Fraction(top, bottom))
     return rounded if all(sum(mix) == 1 for mix in rounded) else None
+
+
+def _simple(mix: list[float]) -> list[Fraction]:
+    weights = [Fraction(*_convergent(p, _FREE_DENOMINATOR)) for p in mix]
+    return [weight / sum(weights) for weight in weights]
 
 
 def _convergent(number: float, most: int) -> tuple[int, int]:

@@ -26,7 +26,7 @@ class Regret(NamedTuple):
 def exact_regrets(game: Game, profile: ExactProfile, rounded: bool = False) -> list[Regret]:
     """For a `rounded` profile, every payoff in play matters, however unlikely it is."""
     regrets = []
-    stakes = game.table.payoffs_and_gains([[*map(float, mix)] for mix in profile])[2]
+    stakes, table = game.assess([[*map(float, mix)] for mix in profile])[3], game.kind == "table"
     for player, values in enumerate(game.exact_values(profile)):
         payoff = sum(
             (p * value for p, value in zip(profile[player], values, strict=True)), Fraction(0)
@@ -34,12 +34,15 @@ def exact_regrets(game: Game, profile: ExactProfile, rounded: bool = False) -> l
         if not (gain := max(values) - payoff):
             regrets.append(Regret(payoff, gain, gain, gain, None))
             continue
-        reply, whole = values.index(max(values)), _range(game, player)
+        reply, unit = values.index(max(values)), Fraction(game.scales[player])
+        whole = (
+            _range(game, player) if table else unit * Fraction(game.ranges[player] or gain / unit)
+        )
         live = max(stakes[player], game.live_range(player))
-        if rounded:
+        if rounded and table:
             live = max(live, _range_in_play(game, profile, player, reply))
         narrow = 0 < live < _WHOLE * game.ranges[player]
-        scale = Fraction(live) * Fraction(game.scales[player]) if narrow else whole
+        scale = Fraction(live) * unit if narrow else whole
         regrets.append(Regret(payoff, gain, gain / whole, gain / scale, reply))
     return regrets
 

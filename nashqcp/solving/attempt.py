@@ -3,9 +3,10 @@
 import sys
 import time
 from dataclasses import dataclass
+from typing import Any, cast
 
 from nashqcp.game import Game
-from nashqcp.games.interface import Profile
+from nashqcp.games.interface import AnyGame, Profile
 from nashqcp.result import Equilibrium, Result
 from nashqcp.solving.options import Options, available_cores
 from nashqcp.solving.regret import weigh
@@ -48,10 +49,16 @@ class Progress:
 
 
 class Attempt:
-    def __init__(self, game: Game, options: Options, progress: Progress | None = None) -> None:
+    def __init__(self, game: AnyGame, options: Options, progress: Progress | None = None) -> None:
         self.started = time.perf_counter()
         self.deadline = self.started + options.time_limit
-        self.game, self.options = game, options
+        self.subject: Any = game
+        """The game, of the kind that the running method takes."""
+        self.game = cast(Game, game)
+        """The same, for methods that take a full table."""
+        self.options = options
+        self.same_mix: list[list[int]] = []
+        """Groups of players whom the MIQCP must give one mix."""
         self.progress = progress or Progress()
         self.closest: Equilibrium | None = None
         self.closest_passes = False
@@ -64,6 +71,16 @@ class Attempt:
             digest=game.digest,
             question=options.question,
         )
+
+    def on(self, game: AnyGame, options: Options | None = None) -> "Attempt":
+        """An attempt at another form of the game, with the same clock and notes."""
+        inner = Attempt(game, options or self.options, self.progress)
+        inner.started, inner.deadline, inner.result.notes = (
+            self.started,
+            self.deadline,
+            self.result.notes,
+        )
+        return inner
 
     @property
     def threads(self) -> int:

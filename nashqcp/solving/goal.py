@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from nashqcp.errors import UsageError
-from nashqcp.game import Game
+from nashqcp.games.interface import AnyGame
 from nashqcp.labels import counted, excerpt
 
 _LARGEST = Fraction(sys.float_info.max)
@@ -22,11 +22,13 @@ class Goal:
     sign: int = 1
 
     @classmethod
-    def of(cls, name: str, game: Game) -> Goal:
+    def of(cls, name: str, game: AnyGame) -> Goal:
         everyone = tuple(range(len(game.shape)))
         if name == "egalitarian":
             return cls(name, tuple((player,) for player in everyone))
         if name in ("welfare", "min-welfare"):
+            copies = getattr(game, "counts", [1] * len(everyone))  # Welfare counts every player.
+            everyone = tuple(role for role in everyone for _ in range(copies[role]))
             return cls(name, (everyone,), 1 if name == "welfare" else -1)
         return cls(name, ((_player(name.partition(":")[2], game),),))
 
@@ -42,7 +44,7 @@ def representable(number: Fraction) -> Fraction:
     return max(-_LARGEST, min(number, _LARGEST))
 
 
-def _player(name: str, game: Game) -> int:
+def _player(name: str, game: AnyGame) -> int:
     if name in game.players:
         return game.players.index(name)
     if name in (numbers := [str(at + 1) for at in range(len(game.players))]):

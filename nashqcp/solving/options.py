@@ -56,6 +56,7 @@ class Keywords(TypedDict, total=False):
     verbose: bool | None
     pure: bool | None
     matrix: str | None
+    symmetric: bool | None
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ class Options:
     verbose: bool = False
     pure: bool = False
     matrix: str | None = None
+    symmetric: bool = False
     miqcp_first: bool = False
     """Whether a flag of the MIQCP was given, which puts it before subdivision."""
 
@@ -176,6 +178,10 @@ class Options:
         if self.pure and (for_miqcp or self.objective or self.method != "auto"):
             other = for_miqcp[0] if for_miqcp else "--objective" if self.objective else "--method"
             raise UsageError(f"--pure lists every pure equilibrium, and does not go with {other}")
+        if self.objective == "entropy" and self.symmetric:
+            raise UsageError(
+                "--objective entropy is symmetric wherever the game is; leave out --symmetric"
+            )
         if self.objective == "entropy" and self.method != "auto":
             other = for_miqcp[0] if for_miqcp else "--method"
             raise UsageError(f"--objective entropy has a method of its own, and takes no {other}")

@@ -27,7 +27,7 @@ class Method(NamedTuple):
     players: Container[int] = range(1, 2**62)
 
 
-# `auto` tries them in this order.
+# `auto` tries them in this order. Before a slash stands the kind of game, unless it is a table.
 METHODS = {
     "pure": Method(
         "the search for a pure equilibrium", "pure.search", "pure.search", list_pure="pure.search"
@@ -47,6 +47,12 @@ METHODS = {
         "vertex enumeration", list_all="bimatrix.extreme", optimize="bimatrix.extreme", players=[2]
     ),
     "miqcp": Method("the MIQCP", "miqcp.stage", optimize="miqcp.stage", selectable=True),
+    "symmetric/pure": Method("", "symmetric.pure", "symmetric.pure", list_pure="symmetric.pure"),
+    "symmetric/path": Method("", "symmetric.path", "symmetric.path"),
+    "symmetric/subdivide": Method(
+        "", "symmetric.subdivide", "", "symmetric.subdivide", "symmetric.scores"
+    ),
+    "symmetric/miqcp": Method("", "symmetric.miqcp"),
 }
 SELECTABLE = sorted(name for name, method in METHODS.items() if method.selectable)
 

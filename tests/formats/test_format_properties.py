@@ -55,7 +55,9 @@ def exact(game):
     return [game.exact(player).tolist() for player in range(len(game.shape))]
 
 
-@pytest.mark.parametrize("form", [form for form in WRITERS if form != "grid"])
+@pytest.mark.parametrize(
+    "form", [form for form in WRITERS if form not in ("grid", "counts", "gameanalysis")]
+)
 @given(data=st.data())
 def test_write_then_read(form, data):
     game = data.draw(games(NUMBERS if WRITERS[form].has_fractions else DECIMALS))

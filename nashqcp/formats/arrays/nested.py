@@ -10,7 +10,6 @@ from nashqcp.errors import InputError
 from nashqcp.formats.arrays.stack import from_named, from_one
 from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.numbers import plain, read_numbers
-from nashqcp.game import Game
 
 
 def load(file: Document) -> Any:
@@ -25,10 +24,14 @@ def load(file: Document) -> Any:
         raise InputError("the lists are nested too deeply") from None
 
 
-def read(file: Document) -> Game:
+def read(file: Document) -> Any:
     content = load(file)
     if isinstance(content, list):
         return from_one(_array(content, file), file, pairs=True)
+    if "profiles" in content:
+        from nashqcp.formats.counts import gameanalysis
+
+        return gameanalysis.read(content, file.limits)
     if "schema" in content and "equilibria" in content:
         raise InputError("this file holds results, not a game")
     if "payoffs" not in content:

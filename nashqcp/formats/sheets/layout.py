@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from nashqcp.errors import InputError
 from nashqcp.formats.one_matrix import from_matrix
@@ -22,11 +23,15 @@ _SAMPLE_ROWS = 200
 _FOR_A_MATRIX = "if it is one matrix, give --matrix"
 
 
-def read(file: Document) -> Game:
+def read(file: Document) -> Any:
     return read_sheet(split(file.text), file)
 
 
-def read_sheet(sheet: Sheet, file: Document) -> Game:
+def read_sheet(sheet: Sheet, file: Document) -> Any:
+    if counted := _header_of_counts([*itertools.islice(sheet.rows(), _SAMPLE_ROWS)]):
+        from nashqcp.formats.counts import table as counts
+
+        return counts.read(sheet, *counted, file.limits)
     if tidied := _labels_first(sheet):
         game = _read_blocks(tidied[0], sheet.delimiter, file)
         game.notes += [f"these columns are not used: {', '.join(map(excerpt, tidied[1]))}"] * bool(
@@ -49,6 +54,33 @@ def read_sheet(sheet: Sheet, file: Document) -> Game:
         )
     game.title = title
     return game
+
+
+def _header_of_counts(rows: list[Row]) -> tuple[Row, int] | None:
+    """The header and its margin, if the left half of most rows spreads one number of players.
+
+    In a table with a row for each profile, numbered strategies have no constant sum.
+    """
+    at = next((at for at, row in enumerate(rows) if any(map(is_payoff, row.cells))), 0)
+    if not at or len(body := rows[at:]) < 2:
+        return None
+    names = rows[at - 1].cells
+    margin = len([*itertools.takewhile(headings.names_an_index, names)])
+    half, odd = divmod(len(names) - margin, 2)
+    if odd or half < 2:
+        return None
+    lefts = [row.cells[margin : margin + half] for row in body]
+    sums = Counter(
+        sum(map(int, left)) for left in lefts if all(re.fullmatch(r"\d{1,9}", c) for c in left)
+    )
+    owners = headings.owners(names[margin : margin + half], names[margin + half :])
+    named = None not in owners or all(map(headings.names_a_payoff, names[margin + half :]))
+    even = (
+        sums
+        and sums.most_common(1)[0][1] > max(0.6 * len(body), 1)
+        and any("0" in left for left in lefts)
+    )
+    return (rows[at - 1], margin) if named and even else None
 
 
 def _labels_first(sheet: Sheet) -> tuple[list[Row], list[str]] | None:

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def sheets_of(data: bytes, limits: Limits) -> dict[str, Sheet]:
     return {name: Sheet(partial(iter, rows)) for name, rows in found.items()}
 
 
-def read(file: Document) -> Game:
+def read(file: Document) -> Any:
     sheets = {
         name: sheet
         for name, sheet in sheets_of(file.data, file.limits).items()

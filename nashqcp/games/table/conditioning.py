@@ -120,6 +120,11 @@ def _centred(game: Game, player: int, kept: list[list[int]]) -> Centred:
     return Centred(payoffs, centre, level, _range_around(payoffs, _central_half(payoffs[core])))
 
 
+def live_range(payoffs: Floats) -> float:
+    """For a game in which no strategy is known to be dominated."""
+    return _range_around(payoffs, _central_half(payoffs))
+
+
 def _central_half(payoffs: Floats) -> Floats:
     ordered = np.sort(payoffs, axis=None)
     return ordered[ordered.size // 4 : ordered.size - ordered.size // 4]

@@ -23,17 +23,25 @@ cdef Py_ssize_t PIVOTS_FOR_A_ROW = 8
 cdef Py_ssize_t FEW_ROWS = 50
 
 
-def refuted(const double[:, ::1] rows not None, equations, multipliers, double error=0):
-    """Whether these multipliers prove that no distribution meets rows with entries in [−1, 1]."""
+def refuted(const double[:, ::1] rows not None, equations, multipliers=None, errors=0.0):
+    """Whether it is proved that no distribution meets these rows, with entries in [−1, 1].
+
+    Without `multipliers`, the simplex method looks for some.
+    """
     cdef Relaxation relaxation = Relaxation()
+    cdef Tableau tableau = Tableau()
     cdef Py_ssize_t row, point
     relaxation.resize(rows.shape[0], 0, rows.shape[1])
     for row in range(relaxation.rows):
         relaxation.kinds[relaxation.points + row] = ZERO if equations[row] else NONNEGATIVE
-        relaxation.multipliers[row], relaxation.errors[row] = multipliers[row], error
+        relaxation.errors[row] = errors if isinstance(errors, float) else errors[row]
+        relaxation.multipliers[row] = 0 if multipliers is None else multipliers[row]
         for point in range(relaxation.points):
             relaxation.matrix[row * relaxation.stride + point] = rows[row, point]
-    return relaxation.refutes(0)
+    if multipliers is not None:
+        return relaxation.refutes(0)
+    relaxation.start(tableau)
+    return relaxation.is_empty(tableau, 0)
 
 
 @cython.final

@@ -53,11 +53,15 @@ def decide(attempt: Attempt, finding: Finding) -> Verdict:
         if any(root.covers(centre, radius) for root in roots):
             continue
         root = _root_near(attempt, support, centre)
-        if root and all(_are_apart(root, other) for other in roots):
+        if root and all(are_apart(root, other) for other in roots):
             roots.append(root)
         if not any(root.covers(centre, radius) for root in roots):
             verdict.is_open = True
             verdict.leads.append(centre)
+    return settled(attempt, verdict, roots)
+
+
+def settled(attempt: Attempt, verdict: Verdict, roots: list[Enclosure]) -> Verdict:
     for root in sorted(roots, key=lambda root: root.centre, reverse=True):
         if not root.refuted and not _settle(attempt, verdict, root):
             verdict.is_open = True
@@ -78,7 +82,7 @@ def _root_near(attempt: Attempt, support: Support, centre: Profile) -> Enclosure
     return enclose(attempt.game, root)
 
 
-def _are_apart(first: Enclosure, second: Enclosure) -> bool:
+def are_apart(first: Enclosure, second: Enclosure) -> bool:
     return distance(first.centre, second.centre) > 1.001 * (first.radius + second.radius)
 
 

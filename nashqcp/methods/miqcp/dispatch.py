@@ -71,7 +71,9 @@ class Dispatcher:
         while self._pairs:
             solver, formulation = self._pairs[0]
             settings = self._settings(solver, numerics, time.time() + seconds)
-            job = worker.Job(solver, formulation, payoffs.payoffs, self.target, settings)
+            job = worker.Job(
+                solver, formulation, payoffs.payoffs, self.target, settings, self._attempt.same_mix
+            )
             try:
                 outcome = self._call(replace(job, model_file=self._model_file), numerics.kept)
             except Refused as error:

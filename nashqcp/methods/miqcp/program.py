@@ -43,3 +43,12 @@ class Program:
 
     def at_most(self, name: str, left: Sum, right: float = 0) -> None:
         self.constraints.append(Constraint(name, left, "<", right))
+
+    def equate(self, groups: list[list[int]]) -> None:
+        """Give the players of each group one mix."""
+        for first, *others in groups:
+            for player in others:
+                for ours, theirs in zip(
+                    self.probabilities[first], self.probabilities[player], strict=True
+                ):
+                    self.equal(f"same_{self.names[theirs]}", Sum([(1, ours), (-1, theirs)]))

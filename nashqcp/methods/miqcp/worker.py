@@ -30,6 +30,7 @@ class Job:
     payoffs: NDArray[np.float64]
     target: Target | None
     settings: Settings
+    same_mix: list[list[int]]
     model_file: str | None = None
 
 
@@ -39,6 +40,7 @@ def work(emit: Emit, job: Job) -> Outcome:
         solver, model = _import(job.solver), None
         try:
             program = formulate(job.formulation, job.payoffs, job.target)
+            program.equate(job.same_mix)
             model = solver.load(program, job.settings)
             if job.model_file:
                 _write(solver, model, job.model_file)

@@ -1,10 +1,11 @@
 """The central path of the paper's program, restarted with new weights until one ends well."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing
 
 from nashqcp.games.interface import Profile
+from nashqcp.methods.path.equations import Equations
 from nashqcp.methods.path.table_equations import TableEquations
 from nashqcp.methods.path.tracker import Tracker
 from nashqcp.numerics.thread_pool import ThreadPool
@@ -17,6 +18,7 @@ _MOST_PAYOFFS_FOR_COMPLETE = 5000  # Beyond this, another path is a far better b
 _QUICK_PATHS = 3  # Then every other path is a cautious one.
 # A long path is likely to be a loop, so the first ones are cut short and later ones get more.
 _JACOBIANS, _JACOBIANS_PER_STRATEGY = 50, 4
+_PATIENCE_OFF_TABLES = 3
 _GROWTH, _MOST_GROWTHS = 1.5, 14
 # Below these sizes, handing work to another thread costs more than it saves.
 _PAYOFFS_FOR_THREADS, _STRATEGIES_FOR_THREADS = 150_000, 200
@@ -25,14 +27,18 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 _ROUNDING = 1e-14
 
 
-def find(attempt: Attempt) -> Equilibrium | None:
+Maker = Callable[[Callable[[], None]], Equations]
+"""From the function that equations should poll, to the equations."""
+
+
+def find(attempt: Attempt, make: Maker | None = None) -> Equilibrium | None:
     """The end of the first path that can be polished, if it is within the tolerance."""
     alone = attempt.options.method == "path"
-    large = attempt.game.payoffs.size > _MOST_PAYOFFS_FOR_COMPLETE
+    large = not make and attempt.game.payoffs.size > _MOST_PAYOFFS_FOR_COMPLETE
     paths = (
         _PATHS_ALONE if alone else _PATHS_WITHOUT_ALTERNATIVE if large else PATHS_BEFORE_HAND_OVER
     )
-    with closing(_Paths(attempt)) as search:
+    with closing(_Paths(attempt, make)) as search:
         for profile in search.ends(paths):
             return attempt.accept_polished(profile)
     closest = attempt.closest
@@ -45,34 +51,38 @@ def find(attempt: Attempt) -> Equilibrium | None:
     return (tidy and attempt.judge(tidy)) or closest
 
 
-def samples(attempt: Attempt, effort: int) -> Iterator[Equilibrium]:
-    with closing(_Paths(attempt)) as search:
+def samples(attempt: Attempt, effort: int, make: Maker | None = None) -> Iterator[Equilibrium]:
+    with closing(_Paths(attempt, make)) as search:
         yield from filter(None, map(attempt.judge, search.ends(effort)))
 
 
 class _Paths:
-    def __init__(self, attempt: Attempt) -> None:
-        self._attempt = attempt
-        game = attempt.game
-        large = (
-            game.payoffs.size > _PAYOFFS_FOR_THREADS or sum(game.shape) > _STRATEGIES_FOR_THREADS
-        )
-        self._pool = ThreadPool(attempt.threads) if large else None
+    def __init__(self, attempt: Attempt, make: Maker | None) -> None:
+        self._attempt, self._make = attempt, make
         self._report_at = attempt.started + _SECONDS_BETWEEN_REPORTS
+        self._pool: ThreadPool | None = None
         self._limits: AbstractContextManager[object] | None = None
         self._tracker: Tracker | None = None
 
-    def ends(self, paths: int) -> Iterator[Profile]:
-        attempt = self._attempt
-        common_scale = attempt.options.normalize == "paper"
-        equations = TableEquations(attempt.game.table, common_scale, self._poll, self._pool)
-        if sum(attempt.game.shape) >= _STRATEGIES_FOR_LAPACK:
+    def _of_table(self, poll: Callable[[], None]) -> Equations:
+        attempt, game = self._attempt, self._attempt.game
+        if game.payoffs.size > _PAYOFFS_FOR_THREADS or sum(game.shape) > _STRATEGIES_FOR_THREADS:
+            self._pool = ThreadPool(attempt.threads)
+        equations = TableEquations(
+            game.table, attempt.options.normalize == "paper", poll, self._pool
+        )
+        if sum(game.shape) >= _STRATEGIES_FOR_LAPACK:
             from nashqcp.numerics import blas
 
             equations.hand_to_lapack()
             self._limits = blas.limited(attempt.threads)
-        tracker = self._tracker = Tracker(equations, self._poll)
+        return equations
+
+    def ends(self, paths: int) -> Iterator[Profile]:
+        attempt = self._attempt
+        tracker = self._tracker = Tracker((self._make or self._of_table)(self._poll), self._poll)
         budget = _JACOBIANS + _JACOBIANS_PER_STRATEGY * sum(attempt.game.shape)
+        budget *= _PATIENCE_OFF_TABLES if self._make else 1
         for path in range(paths):
             seed = (int(attempt.options.seed) * 1_000_003 + path) % 2**64
             cautious = path >= _QUICK_PATHS and path % 2 == 1

@@ -1,0 +1,1 @@
+"""Symmetric games as counts: a table, and the JSON of the gameanalysis package."""

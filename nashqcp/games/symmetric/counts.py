@@ -1,0 +1,104 @@
+"""The ways in which some players can be spread over strategies, and how likely each is."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Counts = NDArray[np.integer[Any]]
+"""A row for each strategy and a column for each way, in lexicographic order."""
+
+
+def ways(players: int, strategies: int) -> int:
+    return math.comb(players + strategies - 1, strategies - 1)
+
+
+@lru_cache(16)
+def spreads(players: int, strategies: int) -> Counts:
+    kind = np.min_scalar_type(-players - 2)
+    rows, left = list[Counts](), np.array([players], kind)
+    for _ in range(strategies - 1):
+        lengths = left.astype(np.intp) + 1
+        taken = np.ones(lengths.sum(), kind)
+        taken[0], taken[lengths.cumsum()[:-1]] = 0, -left[:-1]
+        np.cumsum(taken, out=taken)
+        rows, left = [*(row.repeat(lengths) for row in rows), taken], left.repeat(lengths) - taken
+    return np.array([*rows, left])
+
+
+def position(counts: Counts, players: int) -> NDArray[np.intp]:
+    """Where each of these ways is among `spreads`."""
+    left, total = np.full(counts.shape[1:], players), np.zeros(counts.shape[1:], np.intp)
+    for at, row in enumerate(counts[:-1]):
+        table = np.array([ways(n, len(counts) - at) for n in range(players + 1)])
+        total += table[left] - table[left - row]
+        left = left - row
+    return total
+
+
+def face(players: int, strategies: int, played: Sequence[int]) -> NDArray[np.intp]:
+    """The positions of the ways that use only these strategies."""
+    counts = np.zeros((strategies, ways(players, len(played))), np.int32)
+    counts[[*played]] = spreads(players, len(played))
+    return position(counts, players)
+
+
+@lru_cache(16)
+def log_multinomials(players: int, strategies: int) -> NDArray[np.float64]:
+    logs = np.array([math.lgamma(count + 1) for count in range(players + 1)])
+    total = np.full(ways(players, strategies), logs[-1])
+    for row in spreads(players, strategies):
+        total -= logs[row]
+    return total
+
+
+def chances(players: int, mix: Sequence[float], slope: int | None = None) -> NDArray[np.float64]:
+    """Each way's probability, or its slope in one probability, to 3 · players + len(mix) roundings.
+
+    Mantissas and exponents are kept apart, since the factors are far beyond a double's range.
+    """
+    mantissa, exponent = _powers(players, 1.0)
+    weights = np.full(ways(players, len(mix)), 1 / mantissa[-1])
+    exponents = np.full(len(weights), -exponent[-1])
+    for at, (row, probability) in enumerate(zip(spreads(players, len(mix)), mix, strict=True)):
+        mantissa, exponent = _powers(players, probability)
+        if at == slope:
+            mantissa, exponent = np.append(0, mantissa), np.append(0, exponent)
+        weights *= mantissa[row]
+        exponents += exponent[row]
+        if at % 500 == 499:
+            weights, more = np.frexp(weights)
+            exponents += more
+    np.ldexp(weights, exponents, out=weights)
+    return weights
+
+
+def _powers(most: int, base: float) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+    """base^c / c! for each c."""
+    mantissas, exponents = [1.0], [0]
+    for count in range(1, most + 1):
+        mantissa, exponent = math.frexp(mantissas[-1] * base / count)
+        mantissas.append(mantissa)
+        exponents.append(exponents[-1] + exponent)
+    return np.array(mantissas), np.array(exponents, np.int32)
+
+
+def exact_sum(table: NDArray[Any], players: int, weights: Sequence[int]) -> NDArray[Any]:
+    """Σ multinomial(c) · weights^c · table[c], in whole numbers, by Horner's rule."""
+    if len(weights) == 1:
+        return table[:1].sum(axis=0) * weights[0] ** players  # type: ignore[no-any-return]
+    total, term, start = table[0] * 0, 1, 0
+    for count in range(players + 1):
+        if len(weights) == 2:
+            total = total * weights[1] + term * table[count]
+        else:
+            end = start + ways(players - count, len(weights) - 1)
+            total, start = (
+                total + term * exact_sum(table[start:end], players - count, weights[1:]),
+                end,
+            )
+        term = term * weights[0] * (players - count) // (count + 1)
+    return total  # type: ignore[no-any-return]

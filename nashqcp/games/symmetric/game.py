@@ -1,0 +1,198 @@
+"""A game in which only the number of players on each strategy matters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nashqcp.errors import InputError
+from nashqcp.game import Game
+from nashqcp.games.interface import Assessment, Profile, Support, support_of
+from nashqcp.games.symmetric.counts import chances, exact_sum, face, spreads, ways
+from nashqcp.games.table.conditioning import below_best, live_range
+from nashqcp.labels import distinct
+from nashqcp.numerics.doubles import finite
+from nashqcp.numerics.echelon import over_one
+from nashqcp.numerics.rational import to_fractions
+
+if TYPE_CHECKING:
+    from nashqcp.game import Floats
+
+MOST_PAYOFFS = 50_000_000
+_FEW_PAYOFFS, _CROWDED = 3000, 1e4  # For these, shortfalls are worked out in fractions.
+
+
+class SymmetricGame:
+    """Roles of like players. `players` names the roles, and `counts` says how many play each.
+
+    `payoffs[r][c1, ..., cR, s]` is what a player of role r earns with strategy s, where cj is the
+    position, in lexicographic order, of the other players' counts on role j's strategies.
+    `from_function` and `nashqcp.read_game` are the easy ways to make one.
+
+    >>> SymmetricGame.from_function(50, ["Go", "Stay"], lambda own, others: -others[own]).counts
+    (50,)
+    """
+
+    kind = "symmetric"
+    is_one_matrix = is_constant_sum = False
+
+    def __init__(
+        self,
+        counts: Sequence[int],
+        strategies: Sequence[Sequence[str]],
+        entries: Sequence[Game],
+        players: Sequence[str] | None = None,
+        title: str = "",
+    ) -> None:
+        """`entries` hold each role's payoffs in a row, as games of one player."""
+        self.counts, self.title = tuple(counts), title
+        self.players = distinct(
+            players or ["Each player"] * (len(counts) == 1) or [""] * len(counts), "Role"
+        )
+        self.strategies = tuple(map(distinct, strategies))
+        self.shape = tuple(map(len, self.strategies))
+        self.source: str | None = None
+        self.digest: str | None = None
+        self.notes: list[str] = []
+        self.entries = list(entries)
+        self.payoffs = [own.payoffs.reshape(self.axes(r)) for r, own in enumerate(entries)]
+        self.scales = [own.scales[0] for own in entries]
+        self.ranges = [own.ranges[0] for own in entries]
+
+    @classmethod
+    def from_function(
+        cls, players: int, strategies: Sequence[str], payoff: Callable[[int, tuple[int, ...]], Any]
+    ) -> SymmetricGame:
+        """A game of one role.
+
+        Parameters: the number of `players`; the names of their `strategies`; and `payoff(own,
+        others)`, which takes a strategy's position and how many of the others play each.
+
+        >>> dilemma = lambda own, others: 0.8 if own == 0 else float(others[0] > 0)
+        >>> SymmetricGame.from_function(1000, ["Volunteer", "Wait"], dilemma).shape
+        (2,)
+        """
+        size = check_size([players], [len(strategies)], MOST_PAYOFFS)
+        counts, own = spreads(players - 1, len(strategies)), range(len(strategies))
+        floats, given = np.empty(size), list[Any]()
+        for start in range(0, counts.shape[1], 4096):
+            others = map(tuple, counts[:, start : start + 4096].T.tolist())
+            chunk = [payoff(at, each) for each in others for at in own]
+            if not given and all(
+                isinstance(u, float) or (type(u) is int and abs(u) < 2**53) for u in chunk
+            ):
+                floats[start * len(own) :][: len(chunk)] = chunk
+            else:
+                given = given or floats[: start * len(own)].tolist()
+                given += chunk
+        entries = Game.from_arrays(given) if given else Game(floats[None])
+        return cls([players], [[*map(str, strategies)]], [entries])
+
+    def __repr__(self) -> str:
+        roles = ", ".join(
+            f"{n} with {m} strategies" for n, m in zip(self.counts, self.shape, strict=True)
+        )
+        return f"<SymmetricGame of {roles} {self.source or self.title!r}>"
+
+    def others(self, role: int) -> list[int]:
+        return [count - (at == role) for at, count in enumerate(self.counts)]
+
+    def axes(self, role: int) -> tuple[int, ...]:
+        return *map(ways, self.others(role), self.shape), self.shape[role]
+
+    def numerals(self, role: int) -> NDArray[Any]:
+        return self.entries[role].numerals.reshape(self.axes(role))
+
+    def within(self, role: int, table: NDArray[Any], support: Support) -> NDArray[Any]:
+        """The part of a role's table in which the others keep to the support."""
+        for axis, (count, own) in enumerate(zip(self.others(role), support, strict=True)):
+            if len(own) < self.shape[axis]:
+                table = table.take(face(count, self.shape[axis], own), axis)
+        return table
+
+    @cached_property
+    def incentives(self) -> list[tuple[Floats, float]]:
+        """Each role's shortfalls from the best reply, and their error beyond one rounding."""
+        found = []
+        for role, own in enumerate(self.entries):
+            working = own.working.reshape(self.axes(role))
+            level = max(-working.min(), working.max()) * own.is_rounded
+            shortfalls = below_best(working, -1)
+            if level and (working.size <= _FEW_PAYOFFS or level > -_CROWDED * shortfalls.mean()):
+                exact = below_best(to_fractions(self.numerals(role)), -1) / Fraction(
+                    self.scales[role]
+                )
+                shortfalls, level = exact.astype(float), 0
+            found.append((shortfalls, 2**-51 * float(level)))
+        return found
+
+    def assess(self, profile: Profile) -> Assessment:
+        support, payoffs, gains, stakes = support_of(profile), [], [], []
+        played = [[mix[at] for at in own] for mix, own in zip(profile, support, strict=True)]
+        for role, mix in enumerate(map(np.array, profile)):
+            weights = [*map(chances, self.others(role), played)]
+            shortfalls = self.within(role, self.incentives[role][0], support)
+            values = averaged(shortfalls, weights) / math.prod(own.sum() for own in weights)
+            base = int(mix.argmax())
+            stake = [
+                averaged(abs(shortfalls[..., at] - shortfalls[..., base]), weights)
+                for at in range(len(mix))
+            ]
+            own = self.entries[role]
+            earned = (
+                averaged(self.within(role, own.working.reshape(self.axes(role)), support), weights)
+                @ mix
+            )
+            payoffs.append(finite(own.offsets[0] + own.scales[0] * float(earned)))
+            gains.append(max(0.0, float((values.max() - values) @ mix)))
+            stakes.append(float(stake @ mix + stake[values.argmax()]))
+        return profile, payoffs, gains, stakes
+
+    def live_range(self, player: int) -> float:
+        return live_range(self.entries[player].working)
+
+    def exact_values(self, profile: list[list[Fraction]]) -> list[list[Fraction]]:
+        support, values = support_of(profile), []
+        mixes = [over_one(mix[at] for at in own) for mix, own in zip(profile, support, strict=True)]
+        for role in range(len(profile)):
+            exact = to_fractions(self.within(role, self.numerals(role), support))
+            tops, unit = over_one(exact.flat)
+            table = np.array(tops, object).reshape(exact.shape)
+            for count, (weights, bottom) in zip(self.others(role), mixes, strict=True):
+                table, unit = exact_sum(table, count, weights), unit * bottom**count
+            values.append([Fraction(top, unit) for top in table.tolist()])
+        return values
+
+
+def averaged(table: Floats, weights: Sequence[Floats]) -> Floats:
+    """Over the first axes."""
+    for own in weights:
+        table = (own @ table.reshape(len(own), -1)).reshape(table.shape[1:])
+    return table
+
+
+def check_size(counts: Sequence[int], shape: Sequence[int], most: int) -> int:
+    """The number of payoffs that are stored, if it is allowed."""
+    if not counts or not all(isinstance(n, int | np.integer) and n >= 1 for n in (*counts, *shape)):
+        raise InputError("each role needs a whole number of players, and a strategy")
+    total = most + 1
+    if (
+        sum(min(n, m - 1) for n, m in zip(counts, shape, strict=True)) < 2000
+        and sum(counts) < 2**31
+    ):
+        every = [*map(ways, counts, shape)]
+        total = sum(
+            math.prod(every) // own * ways(n - 1, m) * m
+            for n, m, own in zip(counts, shape, every, strict=True)
+        )
+    if total > most:
+        raise InputError(
+            f"the game has over {most:,} payoffs, even by counts (raise --max-payoffs)"
+        )
+    return total

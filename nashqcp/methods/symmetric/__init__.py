@@ -1,0 +1,1 @@
+"""Symmetric equilibria, in the space of one mix for each role."""
