@@ -1,5 +1,6 @@
 """The `symmetric` suite: games by counts, beside a vectorised replicator dynamics."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -9,7 +10,7 @@ import numpy as np
 
 from nashqcp.bench.machine import peak_memory
 from nashqcp.bench.measure import Comparison, apart, fastest, ours
-from nashqcp.games.symmetric.counts import log_multinomials, spreads
+from nashqcp.games.symmetric.counts import spreads
 from nashqcp.games.symmetric.game import SymmetricGame
 from nashqcp.generate.draw import draw
 from nashqcp.solving.options import Options
@@ -50,11 +51,11 @@ def _mixed(players: int, actions: int, count: int) -> list[SymmetricGame]:
 
 def _replicator(game: SymmetricGame) -> Callable[[], None]:
     (players,), (actions,) = game.counts, game.shape
-    counts, logs = (
-        spreads(players - 1, actions).astype(float),
-        log_multinomials(players - 1, actions),
+    counts = spreads(players - 1, actions)
+    logs = np.array([math.lgamma(count + 1) for count in range(players)])
+    return partial(
+        _replicate, game.payoffs[0], counts.astype(float), logs[-1] - logs[counts].sum(0)
     )
-    return partial(_replicate, game.payoffs[0], counts, logs)
 
 
 def _replicate(payoffs: np.ndarray, counts: np.ndarray, logs: np.ndarray) -> None:

@@ -109,12 +109,11 @@ class _System:
         )
 
     def _by_counts(self) -> tuple[_Floats, _Floats, _Floats, _Floats, int]:
-        from nashqcp.games.symmetric.counts import chances
-        from nashqcp.games.symmetric.game import averaged
+        from nashqcp.games.symmetric.counts import averaged, chances
 
         game, found, roundings = self.game, [], 0
         mixes = [[mix[s] for s in own] for mix, own in zip(self.centre, self.support, strict=True)]
-        for role, (shortfalls, level) in enumerate(game.incentives):
+        for role, (shortfalls, level, _) in enumerate(game.incentives):
             table, others = game.within(role, shortfalls, self.support), game.others(role)
             leads, weights = table - table[..., [self.base[role]]], [*map(chances, others, mixes)]
             slopes = [

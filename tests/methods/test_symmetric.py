@@ -189,3 +189,14 @@ def test_a_missing_profile_is_named(save):
         read_game(save(VOLUNTEERS.read_text().replace("2,48,0.8,1\n", "")))
     with pytest.raises(InputError, match="--max-payoffs"):
         read_game(VOLUNTEERS, max_payoffs=99)
+
+
+def test_the_columns_of_counts_may_stand_in_any_order(save):
+    rows = [line.split(",") for line in VOLUNTEERS.read_text().splitlines()]
+    text = "".join(
+        f"{b_paid},{a}{'.0' * bool(at)},{'x' if at else 'Remark'},{a_paid},{b}\n"
+        for at, (a, b, a_paid, b_paid) in enumerate(rows)
+    )
+    game = read_game(save(text))
+    assert np.array_equal(game.payoffs, read_game(VOLUNTEERS).payoffs)
+    assert game.notes == ["these columns are not used: 'Remark'"]

@@ -17,18 +17,18 @@ from nashqcp.formats.sheets.numerals import read_columns
 from nashqcp.formats.sheets.sheet import Row, Sheet
 from nashqcp.formats.text.limits import Limits
 from nashqcp.games.symmetric.game import SymmetricGame
-from nashqcp.labels import from_cell
+from nashqcp.labels import excerpt, from_cell
 
 
-def read(sheet: Sheet, header: Row, margin: int, limits: Limits) -> SymmetricGame:
+def read(
+    sheet: Sheet, header: Row, counted: list[int], paid: list[int], limits: Limits
+) -> SymmetricGame:
     columns = Columns(
         itertools.dropwhile(lambda row: row[0] <= header.line, sheet.raw_rows()), header.cells
     )
-    count, lines = (len(header.cells) - margin) // 2, columns.lines
-    names, paid = header.cells[margin : margin + count], header.cells[margin + count :]
-    numbers = read_columns(
-        columns.texts[margin : margin + count], lines, ",", limits
-    ).values.reshape(count, -1)
+    names, lines = [header.cells[at] for at in counted], columns.lines
+    numbers = read_columns([columns.texts[at] for at in counted], lines, ",", limits).values
+    numbers = numbers.reshape(len(counted), -1)
     players = int(numbers[:, 0].sum())
     if (
         wrong := (numbers % 1 != 0).any(0) | (numbers < 0).any(0) | (numbers.sum(0) != players)
@@ -39,13 +39,17 @@ def read(sheet: Sheet, header: Row, margin: int, limits: Limits) -> SymmetricGam
         )
     counts, texts = numbers.astype(np.int32), []
     (rows,) = rows_of_payoffs([players], [names], [counts], limits.max_payoffs, lines.__getitem__)
-    for own, at in zip(counts, headings.order(names, paid) or range(count), strict=True):
-        cells = columns.texts[margin + count + at].split(b"\n")
+    for own, at in zip(counts, paid, strict=True):
+        cells = columns.texts[at].split(b"\n")
         for unplayed in np.flatnonzero(own == 0).tolist():
             cells[unplayed] = b"0"
         texts.append(b"\n".join(cells))
     entries = read_columns(texts, lines, sheet.delimiter, limits).game(partial(_picked, rows))
-    return SymmetricGame([players], [[*map(from_cell, names)]], [entries])
+    game = SymmetricGame([players], [[*map(from_cell, names)]], [entries])
+    others = [name for at, name in enumerate(header.cells) if at not in (*counted, *paid)]
+    if unused := [excerpt(name) for name in others if not headings.names_an_index(name)]:
+        game.notes.append(f"these columns are not used: {', '.join(unused)}")
+    return game
 
 
 def write(given: Any) -> Iterator[str]:

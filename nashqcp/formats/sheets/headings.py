@@ -1,5 +1,6 @@
 """What a long table's headings say: which columns are payoffs, and whose."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -55,6 +56,26 @@ def order(players: Sequence[str], headings: Sequence[str]) -> list[int] | None:
         return None
     free = (at for at, player in enumerate(named) if player is None)
     return [named.index(at) if at in named else next(free) for at in range(len(players))]
+
+
+def pairs(names: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The columns that have a payoff column of their own, and those: by name, else by halves."""
+    paid = [at for at, name in enumerate(names) if names_a_payoff(name)]
+    rest = [at for at, name in enumerate(names) if at not in paid]
+    named = owners([names[at] for at in rest], [names[at] for at in paid])
+    if (
+        len(by_name := {own: at for own, at in zip(named, paid, strict=True) if own is not None})
+        == len(paid)
+        > 1
+    ):
+        return [rest[own] for own in sorted(by_name)], [by_name[own] for own in sorted(by_name)]
+    margin = len([*itertools.takewhile(names_an_index, names)])
+    half, odd = divmod(len(names) - margin, 2)
+    left, right = names[margin : margin + half], names[margin + half :]
+    if odd or (None in owners(left, right) and not all(map(names_a_payoff, right))):
+        return [], []
+    places = order(left, right) or range(half)
+    return [*range(margin, margin + half)], [margin + half + at for at in places]
 
 
 def _match(player: str, heading: str) -> tuple[int, int]:

@@ -21,6 +21,7 @@ from nashqcp.labels import excerpt
 
 _SAMPLE_ROWS = 200
 _FOR_A_MATRIX = "if it is one matrix, give --matrix"
+_COUNT = re.compile(r"\d{1,9}(?:\.0+)?", re.ASCII)
 
 
 def read(file: Document) -> Any:
@@ -56,31 +57,21 @@ def read_sheet(sheet: Sheet, file: Document) -> Any:
     return game
 
 
-def _header_of_counts(rows: list[Row]) -> tuple[Row, int] | None:
-    """The header and its margin, if the left half of most rows spreads one number of players.
+def _header_of_counts(rows: list[Row]) -> tuple[Row, list[int], list[int]] | None:
+    """The header, and each strategy's two columns, if most rows spread one number of players.
 
     In a table with a row for each profile, numbered strategies have no constant sum.
     """
     at = next((at for at, row in enumerate(rows) if any(map(is_payoff, row.cells))), 0)
     if not at or len(body := rows[at:]) < 2:
         return None
-    names = rows[at - 1].cells
-    margin = len([*itertools.takewhile(headings.names_an_index, names)])
-    half, odd = divmod(len(names) - margin, 2)
-    if odd or half < 2:
-        return None
-    lefts = [row.cells[margin : margin + half] for row in body]
-    sums = Counter(
-        sum(map(int, left)) for left in lefts if all(re.fullmatch(r"\d{1,9}", c) for c in left)
-    )
-    owners = headings.owners(names[margin : margin + half], names[margin + half :])
-    named = None not in owners or all(map(headings.names_a_payoff, names[margin + half :]))
-    even = (
-        sums
-        and sums.most_common(1)[0][1] > max(0.6 * len(body), 1)
-        and any("0" in left for left in lefts)
-    )
-    return (rows[at - 1], margin) if named and even else None
+    counted, paid = headings.pairs(rows[at - 1].cells)
+    counts = [[row.cells[k] if k < len(row.cells) else "" for k in counted] for row in body]
+    whole = [[*map(float, own)] for own in counts if all(map(_COUNT.fullmatch, own))]
+    sums = Counter(map(sum, whole))
+    even = sums and sums.most_common(1)[0][1] > max(0.6 * len(body), 1)
+    is_meant = len(counted) > 1 and even and any(0 in own for own in whole)
+    return (rows[at - 1], counted, paid) if is_meant else None
 
 
 def _labels_first(sheet: Sheet) -> tuple[list[Row], list[str]] | None:

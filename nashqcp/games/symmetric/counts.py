@@ -39,6 +39,11 @@ def position(counts: Counts, players: int) -> NDArray[np.intp]:
     return total
 
 
+def corner(players: int, strategies: int, played: int) -> int:
+    """The position of the way that uses only this strategy."""
+    return ways(players, strategies - played) - 1
+
+
 def face(players: int, strategies: int, played: Sequence[int]) -> NDArray[np.intp]:
     """The positions of the ways that use only these strategies."""
     counts = np.zeros((strategies, ways(players, len(played))), np.int32)
@@ -46,13 +51,13 @@ def face(players: int, strategies: int, played: Sequence[int]) -> NDArray[np.int
     return position(counts, players)
 
 
-@lru_cache(16)
-def log_multinomials(players: int, strategies: int) -> NDArray[np.float64]:
-    logs = np.array([math.lgamma(count + 1) for count in range(players + 1)])
-    total = np.full(ways(players, strategies), logs[-1])
-    for row in spreads(players, strategies):
-        total -= logs[row]
-    return total
+def averaged(
+    table: NDArray[np.float64], weights: Sequence[NDArray[np.float64]]
+) -> NDArray[np.float64]:
+    """Over the first axes."""
+    for own in weights:
+        table = (own @ table.reshape(len(own), -1)).reshape(table.shape[1:])
+    return table
 
 
 def chances(players: int, mix: Sequence[float], slope: int | None = None) -> NDArray[np.float64]:

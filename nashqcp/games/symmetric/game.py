@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,8 @@ from numpy.typing import NDArray
 from nashqcp.errors import InputError
 from nashqcp.game import Game
 from nashqcp.games.interface import Assessment, Profile, Support, support_of
-from nashqcp.games.symmetric.counts import chances, exact_sum, face, spreads, ways
+from nashqcp.games.symmetric.counts import exact_sum, face, spreads, ways
+from nashqcp.games.symmetric.expectation import Expectation, shortfalls_of
 from nashqcp.games.table.conditioning import below_best, live_range
 from nashqcp.labels import distinct
 from nashqcp.numerics.doubles import finite
@@ -26,6 +28,14 @@ if TYPE_CHECKING:
 
 MOST_PAYOFFS = 50_000_000
 _FEW_PAYOFFS, _CROWDED = 3000, 1e4  # For these, shortfalls are worked out in fractions.
+
+
+class Shortfalls(NamedTuple):
+    """A role's payoffs less those of the best reply, and their error beyond one rounding."""
+
+    table: Floats
+    error: float
+    mean: float
 
 
 class SymmetricGame:
@@ -117,41 +127,36 @@ class SymmetricGame:
         return table
 
     @cached_property
-    def incentives(self) -> list[tuple[Floats, float]]:
-        """Each role's shortfalls from the best reply, and their error beyond one rounding."""
+    def incentives(self) -> list[Shortfalls]:
         found = []
         for role, own in enumerate(self.entries):
-            working = own.working.reshape(self.axes(role))
-            level = max(-working.min(), working.max()) * own.is_rounded
-            shortfalls = below_best(working, -1)
-            if level and (working.size <= _FEW_PAYOFFS or level > -_CROWDED * shortfalls.mean()):
-                exact = below_best(to_fractions(self.numerals(role)), -1) / Fraction(
-                    self.scales[role]
-                )
-                shortfalls, level = exact.astype(float), 0
-            found.append((shortfalls, 2**-51 * float(level)))
+            working = own.working.reshape(-1, self.shape[role])
+            level = max(-working.min(), working.max()) if own.is_rounded else 0
+            table, mean = shortfalls_of(working)
+            if level and (working.size <= _FEW_PAYOFFS or level > -_CROWDED * mean):
+                exact = below_best(to_fractions(self.numerals(role)), -1)
+                table, level = (exact / Fraction(self.scales[role])).astype(float), 0
+                mean = float(table.mean())
+            table = table.reshape(self.payoffs[role].shape)
+            found.append(Shortfalls(table, 2**-51 * float(level), mean))
         return found
 
+    def expectation(self, role: int) -> Expectation:
+        return Expectation(self.others(role), self.shape, self.shape[role])
+
     def assess(self, profile: Profile) -> Assessment:
-        support, payoffs, gains, stakes = support_of(profile), [], [], []
-        played = [[mix[at] for at in own] for mix, own in zip(profile, support, strict=True)]
-        for role, mix in enumerate(map(np.array, profile)):
-            weights = [*map(chances, self.others(role), played)]
-            shortfalls = self.within(role, self.incentives[role][0], support)
-            values = averaged(shortfalls, weights) / math.prod(own.sum() for own in weights)
-            base = int(mix.argmax())
-            stake = [
-                averaged(abs(shortfalls[..., at] - shortfalls[..., base]), weights)
-                for at in range(len(mix))
-            ]
-            own = self.entries[role]
-            earned = (
-                averaged(self.within(role, own.working.reshape(self.axes(role)), support), weights)
-                @ mix
+        flat, payoffs, gains, stakes = [p for mix in profile for p in mix], [], [], []
+        for role, (mix, own) in enumerate(zip(profile, self.entries, strict=True)):
+            earned, values, stake = self.expectation(role).assess(
+                own.working.reshape(-1, len(mix)),
+                self.incentives[role].table.reshape(-1, len(mix)),
+                flat,
+                mix.index(max(mix)),
             )
-            payoffs.append(finite(own.offsets[0] + own.scales[0] * float(earned)))
-            gains.append(max(0.0, float((values.max() - values) @ mix)))
-            stakes.append(float(stake @ mix + stake[values.argmax()]))
+            best = max(values)
+            payoffs.append(finite(own.offsets[0] + own.scales[0] * _mean(mix, earned)))
+            gains.append(_mean(mix, [best - value for value in values]))
+            stakes.append(_mean(mix, stake) + stake[values.index(best)])
         return profile, payoffs, gains, stakes
 
     def live_range(self, player: int) -> float:
@@ -170,11 +175,8 @@ class SymmetricGame:
         return values
 
 
-def averaged(table: Floats, weights: Sequence[Floats]) -> Floats:
-    """Over the first axes."""
-    for own in weights:
-        table = (own @ table.reshape(len(own), -1)).reshape(table.shape[1:])
-    return table
+def _mean(mix: Sequence[float], values: Sequence[float]) -> float:
+    return math.fsum(map(operator.mul, mix, values))
 
 
 def check_size(counts: Sequence[int], shape: Sequence[int], most: int) -> int:

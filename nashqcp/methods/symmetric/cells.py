@@ -39,7 +39,7 @@ class Cells:
 
     def whole(self) -> Cell:
         leads, errors = [], []
-        for role, (shortfalls, level) in enumerate(self._game.incentives):
+        for role, (shortfalls, level, _) in enumerate(self._game.incentives):
             table = self._game.within(role, shortfalls, self._support)
             leads.append(table[..., self._support[role][:1]] - table)
             largest = _rows(abs(table)).max(axis=0)

@@ -5,7 +5,7 @@ import numpy as np
 from nashqcp.errors import InputError
 from nashqcp.games.symmetric.roles import expanded
 from nashqcp.methods.miqcp import stage
-from nashqcp.methods.symmetric.path import SymmetricEquations
+from nashqcp.methods.symmetric.equations import SymmetricEquations
 from nashqcp.result import Equilibrium
 from nashqcp.solving.attempt import Attempt, GaveUp
 

@@ -9,12 +9,13 @@ from fractions import Fraction
 import numpy as np
 
 from nashqcp.games.interface import Profile, Support, support_of
+from nashqcp.games.symmetric.counts import corner
 from nashqcp.games.symmetric.game import SymmetricGame
 from nashqcp.games.table.exact import is_equilibrium
 from nashqcp.labels import counted
 from nashqcp.methods.branch.verdicts import Verdict, are_apart, settled
 from nashqcp.methods.symmetric.cells import Cells
-from nashqcp.methods.symmetric.path import SymmetricEquations
+from nashqcp.methods.symmetric.equations import SymmetricEquations
 from nashqcp.numerics.rational import to_fractions
 from nashqcp.proof.certify import certify, nearest, with_fractions
 from nashqcp.proof.krawczyk import Enclosure, enclose
@@ -40,9 +41,9 @@ def pure(attempt: Attempt) -> Iterator[Equilibrium]:
     game: SymmetricGame = attempt.subject
     for choice in itertools.product(*map(range, game.shape)):
         attempt.poll()
-        support = tuple((at,) for at in choice)
         if any(
-            game.within(r, game.incentives[r][0], support).flat[at] for r, at in enumerate(choice)
+            own.table[(*map(corner, game.others(r), game.shape, choice), choice[r])]
+            for r, own in enumerate(game.incentives)
         ):
             continue
         exact = [
@@ -146,7 +147,7 @@ def _decide(attempt: Attempt, equations: SymmetricEquations, support: Support) -
 
 def _is_weakly_dominated(game: SymmetricGame, support: Support) -> bool:
     """Every profile of the support is played, so one exact lead and no loss will do."""
-    for role, (shortfalls, level) in enumerate(game.incentives):
+    for role, (shortfalls, level, _) in enumerate(game.incentives):
         table = game.within(role, shortfalls, support).reshape(-1, game.shape[role])
         for own in support[role]:
             leads = table - table[:, [own]]

@@ -1,0 +1,11 @@
+from collections.abc import Sequence
+
+from nashqcp.game import Floats
+
+class Expectation:
+    def __init__(self, others: Sequence[int], shape: Sequence[int], columns: int) -> None: ...
+    def assess(
+        self, payoffs: Floats, shortfalls: Floats, mixes: Sequence[float], base: int
+    ) -> list[list[float]]: ...
+
+def shortfalls_of(payoffs: Floats) -> tuple[Floats, float]: ...
