@@ -1,5 +1,6 @@
 """Users' names for things: told apart, and kept as plain text wherever they are written."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -62,3 +63,24 @@ def from_cell(cell: str) -> str:
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def too_many_payoffs(shape: Sequence[int], allowed: int) -> str | None:
+    """The sentence, if a table with these strategy counts is over the limit."""
+    magnitude = math.log10(len(shape)) + sum(map(math.log10, shape))
+    if magnitude < 30 and len(shape) * math.prod(shape) <= allowed:
+        return None
+    size = f"{len(shape) * math.prod(shape):,}" if magnitude < 30 else "at least 10^30"
+    return (
+        f"the strategic form has {size} payoffs, over the limit of {allowed:,}"
+        " (raise it with --max-payoffs)"
+    )
+
+
+def set_names(sets: Sequence[tuple[int, str]]) -> list[str]:
+    """For one player's information sets: the label, and the number where that does not tell."""
+    uses = Counter(label if label.strip() else str(number) for number, label in sets)
+    return [
+        str(number) if not label.strip() else label if uses[label] == 1 else f"{label} ({number})"
+        for number, label in sets
+    ]

@@ -31,6 +31,7 @@ _EFFORT_FOR_A_START = 8  # The better the first incumbent, the more is pruned.
 _EFFORT_AS_A_LAST_RESORT = 24
 # Two players' vertices are listed first while the square systems are no more than these.
 _SYSTEMS_FOR_ALL, _SYSTEMS_FOR_THE_BEST, _FEW_STRATEGIES = 10**13, 10**7, 6
+_LONG_TO_LIST = 16  # Strategies in all
 _SHARE_FOR_SAMPLES = 0.2  # Of the time limit
 
 
@@ -67,6 +68,14 @@ def run(game: AnyGame, options: Options, progress: Progress | None = None) -> Re
 def _answer(attempt: Attempt) -> None:
     result, options, game = attempt.result, attempt.options, attempt.game
     try:
+        if game.kind == "extensive":
+            _function("tree.forms", "solve")(attempt, _answer)
+            return
+        if game.kind != "tree" and (options.refine or options.form == "tree"):
+            raise GaveUp(
+                f"{'--refine' if options.refine else '--form tree'} is for trees, and this"
+                " game is none"
+            )
         if game.kind == "symmetric":
             result.counts = [*attempt.subject.counts]
         if options.symmetric and game.kind == "table":
@@ -107,7 +116,7 @@ def _stages(attempt: Attempt, question: str, first: str | None = None) -> Iterat
     """Enter each method that serves the question, and give its function for it."""
     chosen = "auto" if question == "samples" else attempt.options.method
     for name, module in _serving(
-        question, attempt.game.kind, chosen, len(attempt.game.shape), first
+        question, attempt.game.kind, chosen, len(attempt.game.players), first
     ):
         attempt.enter(name)
         yield _function(module, question)
@@ -156,7 +165,7 @@ def _find_one(attempt: Attempt) -> Equilibrium:
     # Without `_stages`, whose generator would cost a small game a tenth of its time.
     first = "miqcp" if options.miqcp_first else None
     for name, module in _serving(
-        "find", attempt.game.kind, options.method, len(attempt.game.shape), first
+        "find", attempt.game.kind, options.method, len(attempt.game.players), first
     ):
         if given_up:
             attempt.note(f"the {given_up} stage was given up: {refusal}")
@@ -176,8 +185,9 @@ def _find_one(attempt: Attempt) -> Equilibrium:
 def _list_all(attempt: Attempt) -> None:
     result = attempt.result
     result.complete = False
-    # With a time limit, the cheap supports may hold nothing, where a path finds something at once.
-    fallback = _samples(attempt, 1) if attempt.options.time_limit < math.inf else []
+    # A search that is cut short may have found nothing, where a path finds something at once.
+    may_be_cut = attempt.options.time_limit < math.inf or sum(attempt.game.shape) > _LONG_TO_LIST
+    fallback = _samples(attempt, 1) if may_be_cut else []
     try:
         any(list_all(attempt) for list_all in _stages(attempt, "list_all", _quickest(attempt)))
     finally:
@@ -271,7 +281,10 @@ def _fall_short(attempt: Attempt, status: Status, why: str) -> None:
 
 
 def _certified(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
-    from nashqcp.proof.certify import certify
+    if attempt.game.kind == "tree":
+        from nashqcp.proof.trees import certify
+    else:
+        from nashqcp.proof.certify import certify
 
     if equilibrium.certified is None:
         attempt.progress.stage = "certify"

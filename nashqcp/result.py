@@ -21,6 +21,14 @@ class Equilibrium:
     exact: list[list[str]] | None = None
     isolated: bool | None = None
     index: int | None = None
+    behavior: list[list[list[float]]] | None = None
+    exact_behavior: list[list[list[str]]] | None = None
+    beliefs: list[list[list[float]]] | None = None
+    sequential_epsilon: float | None = None
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """An older pickle lacks the newer fields."""
+        self.__init__(**state[1])  # type: ignore[misc]
 
     def to_dict(self) -> dict[str, Any]:
         record: dict[str, Any] = {
@@ -30,7 +38,7 @@ class Equilibrium:
             "relative_epsilon": self.relative_epsilon,
             "certified": self.certified,
         }
-        return record | _present(self, ("radius", "exact", "isolated", "index"))
+        return record | _present(self, self.__slots__[5:])
 
 
 @dataclass(slots=True)
@@ -89,6 +97,10 @@ class Result:
     continua: list[Continuum] | None = None
     roles: list[list[int]] | None = None
     counts: list[int] | None = None
+    information_sets: list[list[dict[str, Any]]] | None = None
+    perfect_recall: bool | None = None
+    gambit_order: list[list[int]] | None = None
+    """Positions in `information_sets` by first node, as Gambit's `NE` lines have them."""
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """An older pickle lacks the newer fields."""
@@ -122,7 +134,17 @@ class Result:
             record["continua"] = [piece.to_dict() for piece in self.continua]
         return record | _present(
             self,
-            ("enumerated", "convex_sets", "open_supports", "value", "covered", "roles", "counts"),
+            (
+                "enumerated",
+                "convex_sets",
+                "open_supports",
+                "value",
+                "covered",
+                "roles",
+                "counts",
+                "information_sets",
+                "perfect_recall",
+            ),
         )
 
 

@@ -56,10 +56,10 @@ def solved(*words, **keywords):
 
 
 @contextmanager
-def start(*words, **keywords):
+def start(*words, command=COMMAND, **keywords):
     """A failed test leaves no endless run behind."""
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with psutil.Popen([*COMMAND, *map(str, words)], **streams | keywords) as process:
+    with psutil.Popen([*command, *map(str, words)], **streams | keywords) as process:
         try:
             yield process
         except BaseException:
@@ -68,16 +68,20 @@ def start(*words, **keywords):
             raise
 
 
-def on_terminal(*words):
+def on_terminal(*words, until=None, columns=140, command=COMMAND, **keywords):
     """All that appears on a terminal that is standard input, output and error."""
     ours, theirs = pty.openpty()
-    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 40, 140, 0, 0))
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 40, columns, 0, 0))
     shown = b""
-    with start(*words, stdin=theirs, stdout=theirs, stderr=theirs):
+    streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs}
+    with start(*words, command=command, **streams, **keywords) as process:
         os.close(theirs)
         with suppress(OSError):
             while chunk := os.read(ours, 4096):
                 shown += chunk
+                if until and until.encode() in shown:
+                    process.kill()
+                    break
     os.close(ours)
     return shown.decode()
 

@@ -3,16 +3,13 @@
 import ast
 import doctest
 import importlib
-import os
 import re
 import shutil
-import subprocess
-import sys
 from fractions import Fraction
-from pathlib import Path
 
 import oracle
 import pytest
+from examples import examples, output_of, steady
 from running import ROOT, SAMPLES
 
 from nashqcp import read_game, solve
@@ -35,23 +32,13 @@ def table(page):
     return [[cell.strip() for cell in row] for row in rows]
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "sh|python")], ids=lambda page: page.stem
-)
-def test_examples_run(page, tmp_path):
+@pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.stem)
+def test_examples_run_and_print_what_is_shown(page, tmp_path):
     shutil.copytree(SAMPLES, tmp_path / "sample_games")
-    environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    }
-    for kind, code in blocks(page, "sh|python"):
-        if "jq " in code and not shutil.which("jq"):
-            continue
-        (tmp_path / "example").write_text(code)
-        runner = [sys.executable] if kind == "python" else ["bash", "-eo", "pipefail"]
-        ended = subprocess.run(
-            [*runner, "example"], cwd=tmp_path, env=environment, capture_output=True, timeout=200
-        )
-        assert ended.returncode == 0, (code, ended.stderr.decode())
+    for example in examples(page):
+        if "jq " not in example["code"] or shutil.which("jq"):
+            output = output_of(example, tmp_path)
+            assert example["output"] is None or steady(output) == steady(example["output"])
 
 
 def test_the_examples_of_formats_are_one_game(save):

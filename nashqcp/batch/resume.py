@@ -7,6 +7,7 @@ otherwise only ever replaced whole, so it can be resumed again whenever the run 
 import io
 import itertools
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -16,7 +17,7 @@ from typing import Any, NamedTuple
 from nashqcp.batch.task import Order, Task, games_of, portable
 from nashqcp.errors import InputError, UsageError, reason
 from nashqcp.labels import counted
-from nashqcp.output.csv_rows import HEADER, storable
+from nashqcp.output.csv_rows import COLUMNS, FIRST_COLUMNS, HEADER, storable
 from nashqcp.output.layouts import LAYOUTS
 from nashqcp.output.sink import Sink, explaining, packing_of, stored_lines, write_whole
 from nashqcp.output.stored import Stored, Torn, csv_records, json_records, peek, source_key
@@ -51,6 +52,7 @@ class Ledger:
         self._path, self._order, self._layout, self._say = path, order, LAYOUTS[order.layout], say
         self._packing = packing_of(path) if _has_content(path) else compression.of_name(path)
         self.skipped = self._changed = self._asked_anew = self._kept = 0
+        self._is_narrow = False
         self._wanted: dict[str, None] = {}
         self._entries: dict[str, _Entry] = {}
         with explaining(path):
@@ -143,6 +145,9 @@ class Ledger:
                 yield game if len(games) > 1 else file
 
     def _rewrite(self, keys: Iterable[str], closing: str) -> None:
+        if self._is_narrow and not self.count:
+            return
+
         def pieces() -> Iterator[str]:
             yield self._layout.opening
             for at, entry in enumerate(self._entries[k] for k in keys if k in self._entries):
@@ -157,7 +162,12 @@ class Ledger:
             with suppress(FileNotFoundError, Torn):
                 first, lines = peek(stored_lines(self._path))
                 beginning = self._layout.opening.strip() or "{"
-                if len(beginning) > 1 and beginning[:-1].startswith(first):
+                narrow = re.split("[,\t]", first) == [*FIRST_COLUMNS]
+                if len(beginning) > 1 and beginning[:-1].startswith(first) and not narrow:
+                    return
+                if narrow and beginning.startswith(first):
+                    self._is_narrow, delimiter = True, beginning[len(first)]
+                    yield from (_widened(stored, delimiter) for stored in self._records(lines))
                     return
                 if first and not first.startswith(beginning):
                     raise InputError(f"it does not hold nashqcp's results as {self._order.layout}")
@@ -182,6 +192,13 @@ def stored_layout(path: str) -> str | None:
     return None
 
 
+def _widened(stored: Stored, delimiter: str) -> Stored:
+    """A record of release 1.0.0, with the later columns empty."""
+    cells = delimiter * (len(COLUMNS) - len(FIRST_COLUMNS))
+    rows = re.findall(r'((?:"[^"]*"|[^"\r\n])+)\r?\n', stored.text)
+    return stored._replace(text="".join(f"{row}{cells}\n" for row in rows))
+
+
 def _has_content(path: str) -> bool:
     return os.path.isfile(path) and os.path.getsize(path) > 0
 
@@ -199,5 +216,7 @@ def _merit(fields: dict[str, Any]) -> tuple[float, ...]:
         value = goal.get("value") if isinstance(goal, dict) else None
     else:
         count, value = len({row["equilibrium"] for row in fields["table"]} - {""}), None
+        with suppress(ValueError):
+            value = float(fields.get("objective_value", ""))
     sign = -1 if "--objective min-welfare" in str(fields.get("question")) else 1
     return (count, sign * value) if isinstance(value, int | float) else (count,)

@@ -23,6 +23,7 @@ from nashqcp.bench import (
     suites,
     symmetric,
     tables,
+    trees,
     two_players,
 )
 from nashqcp.bench.measure import Comparison, Skipped
@@ -35,7 +36,7 @@ from nashqcp.output.figures import can_plot
 from nashqcp.output.sink import write_whole
 
 # Each with what it does for a number of games, and that number's default.
-COMPARISONS: dict[str, tuple[Callable[[Path, int], Iterator[Comparison | Skipped]], int]] = {
+COMPARISONS: dict[str, tuple[Callable[..., Iterator[Comparison | Skipped]], int]] = {
     "files": (files.run, 3),
     "batch": (commands.batch, 200),
     "process": (commands.process, 1),
@@ -43,6 +44,7 @@ COMPARISONS: dict[str, tuple[Callable[[Path, int], Iterator[Comparison | Skipped
     "two-players": (two_players.run, 1),
     "paths": (paths.run, 2),
     "symmetric": (symmetric.run, 1),
+    "trees": (trees.run, 1),
     "branching": (branching.run, 1),
 }
 _GAMES_AT_ONCE, _PAYOFFS_AT_ONCE = 100, 2_000_000
@@ -72,8 +74,12 @@ def run(plan: Plan, folder: Path | None, say: Callable[[str], None]) -> None:
         else:
             suite, games = COMPARISONS[plan.suite]
             with tempfile.TemporaryDirectory() as scratch:
-                sizes = [plan.sizes] if plan.sizes else []
-                for outcome in suite(Path(scratch), plan.games or games, *sizes):
+                flags = {
+                    name: value
+                    for name in ("sizes", "directory", "time_limit")
+                    if (value := getattr(plan, name))
+                }
+                for outcome in suite(Path(scratch), plan.games or games, **flags):
                     if isinstance(outcome, Skipped):
                         say(f"skipped: {outcome.why}")
                     else:

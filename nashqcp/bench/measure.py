@@ -21,6 +21,11 @@ from nashqcp.system.isolation import Child
 
 T = TypeVar("T")
 NASHQCP = (sys.executable, "-P", "-m", "nashqcp")
+_UNITS: dict[str, tuple[Callable[[float], str], str, str]] = {
+    "seconds": (duration, "the time", "faster"),
+    "bytes": (lambda size: f"{size / 1e6:,.1f} MB", "as much", ""),
+    "regret": ("{:.1e}".format, "as much", "less"),
+}
 
 
 class Comparison(NamedTuple):
@@ -70,11 +75,11 @@ def without_pure(drawn: Callable[[int], Game], count: int, seed: int = 40_000) -
 def table(title: str, comparisons: Sequence[Comparison]) -> Table:
     lines = [["measure", "beside", "ours", "the other", "ratio"]]
     for subject, peer, value, other, unit in comparisons:
-        shown = [duration(x) if unit == "seconds" else f"{x / 1e6:,.1f} MB" for x in (value, other)]
-        more, less = ("the time", "faster") if unit == "seconds" else ("as much", "")
+        spelling, more, less = _UNITS[unit]
+        shown = [*map(spelling, (value, other))]
         verdict = (
             f"{ratio(other / value)} {less}"
-            if less and value < other
+            if less and 0 < value < other
             else f"{ratio(value / other)} {more}"
         )
         lines.append([subject, peer, *shown, verdict])

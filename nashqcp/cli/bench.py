@@ -66,6 +66,7 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     paths           three and five players, beside logit and another release
     branching       --all and --objective, beside another release
     symmetric       games by counts, beside replicator dynamics
+    trees           poker beside logit, HiGHS and CFR, or --from DIR beside logit
     files           reading large files, beside NumPy
     batch           a directory of games, beside a pygambit loop
     process         one whole command, beside gambit-logit
@@ -76,10 +77,9 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     }
     Options.create(time_limit=given.get("time_limit"))
     if suite not in SUITES:
-        _refuse(
-            given.keys() - {"games", "sizes" * (suite in ("scaling", "two-players", "symmetric"))},
-            f"the {suite} suite",
-        )
+        sized = suite in ("scaling", "two-players", "symmetric")
+        taken = {"directory", "time_limit"} if suite == "trees" else {"games", "sizes" * sized}
+        _refuse(given.keys() - taken, f"the {suite} suite")
     if "directory" in given:
         _refuse(given.keys() & {"sizes", "seed"}, "--from")
     if "methods" in given:

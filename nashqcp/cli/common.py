@@ -32,6 +32,7 @@ def reading_options(command: F) -> F:
     from nashqcp.game import MATRIX_KINDS
 
     for flag, default, meaning in (
+        ("--max-nodes", Limits.max_nodes, "Refuse a tree with more nodes."),
         ("--max-digits", Limits.max_digits, "Refuse a number with more characters."),
         ("--max-bytes", Limits.max_bytes, "Refuse more decompressed or piped data."),
         ("--max-payoffs", Limits.max_payoffs, "Refuse a game with more payoffs."),
@@ -48,7 +49,7 @@ def reading_options(command: F) -> F:
         "--reader",
         type=click.Choice(READERS),
         default="auto",
-        help="pygambit turns off the shortcut for plain payoff lists.",
+        help="pygambit turns off the shortcuts for plain payoff lists and for trees.",
     )(command)
 
 

@@ -22,7 +22,8 @@ from nashqcp.output.sink import write_whole
     "--to",
     type=click.Choice([*WRITERS]),
     help="gamut is GAMUT's SimpleOutput, gam GameTracer's format, csv a table with a row for each"
-    " profile, grid two players' grid as CSV; counts and gameanalysis are for symmetric games."
+    " profile, grid two players' grid as CSV; efg is for trees, and counts and gameanalysis for"
+    " symmetric games."
     "  [default: from OUT's extension, else nfg]",
 )
 @reading_options

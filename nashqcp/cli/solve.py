@@ -65,7 +65,7 @@ def solve(ctx: click.Context, /, paths: tuple[str, ...], **flags: Any) -> None:
         options,
         flags["layout"] or _layout_for(output, flags["resume"]),
         flags["reader"],
-        Limits(flags["max_payoffs"], flags["max_bytes"], flags["max_digits"]),
+        Limits(flags["max_payoffs"], flags["max_bytes"], flags["max_digits"], flags["max_nodes"]),
         keep_result=bool(flags["plot"]),
     )
     with ExitStack() as stack:

@@ -5,7 +5,14 @@ from typing import Any
 import click
 
 from nashqcp.output.layouts import LAYOUTS
-from nashqcp.solving.options import FORMULATIONS, METHODS, NORMALIZATIONS, SOLVERS
+from nashqcp.solving.options import (
+    FORMS,
+    FORMULATIONS,
+    METHODS,
+    NORMALIZATIONS,
+    REFINEMENTS,
+    SOLVERS,
+)
 
 
 def _option(declarations: str, meaning: str, **attributes: Any) -> click.Option:
@@ -33,6 +40,11 @@ SECTIONS = {
             " counted from 1), or in a constant-sum game entropy.",
             metavar="NAME",
         ),
+        _option(
+            "--refine",
+            "For a tree: a sequential equilibrium, with beliefs.",
+            type=click.Choice(REFINEMENTS),
+        ),
         _flag("--certify", "Try to prove that an exact equilibrium is near each answer."),
         _option(
             "--tolerance",
@@ -47,6 +59,12 @@ SECTIONS = {
             "--method",
             "auto runs fast searches, then a complete one. The others run alone.",
             type=click.Choice(METHODS),
+        ),
+        _option(
+            "--form",
+            "Solve a tree as a tree, or on its strategic form. auto takes the tree if the"
+            " question allows.",
+            type=click.Choice(FORMS),
         ),
         _option("--time-limit", "Wall seconds for one game.", type=float, metavar="S"),
         _option(

@@ -21,6 +21,7 @@ def read_game(
     max_payoffs: int = Limits.max_payoffs,
     max_bytes: int = Limits.max_bytes,
     max_digits: int = Limits.max_digits,
+    max_nodes: int = Limits.max_nodes,
 ) -> Game:
     """Read a game in any format of docs/formats.md; `-` is standard input.
 
@@ -30,7 +31,7 @@ def read_game(
         raise UsageError(f"--reader must be one of {', '.join(READERS)}")
     if matrix not in (None, *MATRIX_KINDS):
         raise UsageError(f"--matrix must be one of {', '.join(MATRIX_KINDS)}")
-    name, limits = os.fspath(path), Limits(max_payoffs, max_bytes, max_digits)
+    name, limits = os.fspath(path), Limits(max_payoffs, max_bytes, max_digits, max_nodes)
     try:
         data = source.load(name, limits)
         first, *others = streams.split(source.decompress(data, limits))

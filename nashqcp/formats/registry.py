@@ -98,7 +98,7 @@ FORMATS = {
     ),
     "npz": Format(lambda file: file.data.startswith((b"PK\3\4", b"PK\5\6")), "arrays.npy.read_npz"),
     "nfg": Format(_gambit(b"nN"), "gambit.nfg.read", (".nfg",), "gambit.nfg.write", ".nfg"),
-    "efg": Format(_gambit(b"eE"), "gambit.efg.read", (".efg",)),
+    "efg": Format(_gambit(b"eE"), "gambit.efg.read", (".efg",), "gambit.efg_writing.write", ".efg"),
     "gbt": Format(_xml, "gambit.gbt.read", (".gbt",)),
     "agg": Format(_graph(b"agg"), "gambit.agg.read", (".agg",)),
     "bagg": Format(_graph(b"bagg"), "gambit.agg.read_bayesian", (".bagg",)),

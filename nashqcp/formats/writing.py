@@ -26,5 +26,9 @@ def text_of(game: Any, form: str, most_payoffs: int = Limits.max_payoffs) -> Ite
         from nashqcp.games.symmetric.roles import expanded
 
         game = expanded(game, most_payoffs)[0]
+    if form != "efg":
+        game = getattr(game, "strategic", game)
+    elif game.kind != "extensive":
+        raise UsageError("the efg format is for trees, and this game is none")
     pieces: Iterator[str] = function(WRITERS[form].write)(game)
     return pieces

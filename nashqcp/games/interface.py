@@ -47,9 +47,6 @@ class AnyGame(Protocol):
     def live_range(self, player: int) -> float:
         """The range of the payoffs that can matter."""
 
-    def exact_values(self, profile: list[list[Fraction]]) -> list[list[Fraction]]:
-        """What each strategy earns against the others' mixes, on the payoffs as they were given."""
-
 
 def support_of(profile: Sequence[Sequence[float | Fraction]]) -> Support:
     return tuple(tuple(at for at, probability in enumerate(mix) if probability) for mix in profile)

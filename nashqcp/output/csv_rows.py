@@ -1,54 +1,60 @@
-"""A result as CSV: a row for each strategy of each equilibrium."""
+"""A result as CSV: a row for each strategy, or each action of a tree, of each equilibrium."""
 
 import re
+from collections.abc import Callable, Iterator
 from functools import lru_cache
+from typing import Any
 
 from nashqcp.labels import printable, to_cell
+from nashqcp.output.choices import mixes
 from nashqcp.result import Result
 
-# The last three are for `--resume`: the game's digest, the flags, and the record's length.
-COLUMNS = (
+# `digest`, `question` and `rows`, the record's length, are for `--resume`.
+FIRST_COLUMNS = (
     *("source", "status", "equilibrium", "player", "strategy", "probability", "payoff", "epsilon"),
     *("error", "certified", "complete", "optimal", "digest", "question", "rows"),
 )
+"""Those of release 1.0.0."""
+COLUMNS = (
+    *FIRST_COLUMNS,
+    *("exact", "objective_value", "objective_bound", "objective_tolerance", "information_set"),
+)
 HEADER = ",".join(COLUMNS) + "\n"
-_TRUTH = {None: "", True: "true", False: "false"}
+
+
+def rows(result: Result) -> Iterator[tuple[Any, ...]]:
+    """Values as in COLUMNS, with None for an empty cell."""
+    choices: list[tuple[Any, ...]] = [
+        (number, mix, at, found)
+        for number, found in enumerate(result.equilibria, 1)
+        for mix in mixes(result, found, by_set=not result.strategies)
+        for at in range(len(mix.names))
+    ]
+    goal, start = result.objective, (result.source, result.status)
+    record = (
+        result.complete,
+        goal and goal.optimal,
+        result.digest,
+        result.question,
+        len(choices) or 1,
+    )
+    objective = (goal.value, goal.bound, goal.tolerance) if goal else (None,) * 3
+    for number, mix, at, found in choices:
+        yield (
+            *(*start, number, result.players[mix.player], mix.names[at], mix.probabilities[at]),
+            *(found.payoffs[mix.player], found.epsilon, result.error, found.certified, *record),
+            *(mix.exact[at] if mix.exact else None, *objective, mix.information_set or None),
+        )
+    if not choices:
+        yield (*start, *[None] * 6, result.error, None, *record, None, *objective, None)
 
 
 def render(result: Result, delimiter: str = ",") -> str:
-    join, error = delimiter.join, cell(result.error or "")
-    middles = [
-        join(
-            (
-                str(number),
-                cell(player),
-                cell(strategy),
-                repr(probability),
-                repr(payoff),
-                repr(found.epsilon),
-                error,
-                _TRUTH[found.certified],
-            )
-        )
-        for number, found in enumerate(result.equilibria, 1)
-        for player, names, mix, payoff in zip(
-            result.players, result.strategies, found.probabilities, found.payoffs, strict=True
-        )
-        for strategy, probability in zip(names, mix, strict=True)
-    ] or [join([*[""] * 6, error, ""])]
-    optimal = result.objective.optimal if result.objective else None
-    start = join((cell(result.source or ""), result.status, ""))
-    end = join(
-        (
-            "",
-            _TRUTH[result.complete],
-            _TRUTH[optimal],
-            result.digest or "",
-            cell(result.question or ""),
-            f"{len(middles)}\n",
-        )
+    spelling = _SPELLING.get
+    return "".join(
+        delimiter.join([spelling(type(value), str)(value) for value in row]) + "\n"
+        for row in rows(result)
     )
-    return "".join(start + middle + end for middle in middles)
 
 
 def storable(text: str) -> str:
@@ -61,3 +67,10 @@ def cell(text: str) -> str:
     text = to_cell(storable(text))
     # A spreadsheet may also split at semicolons and tabs, and so find a formula inside a label.
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\n]', text) else text
+
+
+_SPELLING: dict[type, Callable[[Any], str]] = {
+    str: cell,
+    bool: {True: "true", False: "false"}.__getitem__,
+    type(None): lambda _: "",
+}

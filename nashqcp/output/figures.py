@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from nashqcp.errors import UsageError
+from nashqcp.labels import printable
 from nashqcp.output.sink import check_writable, explaining
 
 if TYPE_CHECKING:
@@ -42,3 +43,8 @@ def figure(path: str, width: float, height: float) -> Iterator[Figure]:
         yield drawing
         with explaining(path):
             drawing.savefig(path, dpi=130)
+
+
+def short(label: str, length: int = 18) -> str:
+    label = printable(label)
+    return label if len(label) <= length else label[: length - 1] + "…"

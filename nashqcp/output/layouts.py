@@ -34,8 +34,17 @@ def _tsv(result: Result) -> str:
 
 
 def _gambit(result: Result) -> str:
-    profiles = (equilibrium.probabilities for equilibrium in result.equilibria)
-    return "".join(f"NE,{','.join(repr(p) for mix in each for p in mix)}\n" for each in profiles)
+    lines = []
+    for found in result.equilibria:
+        mixes = found.probabilities
+        if not result.strategies and found.behavior and result.gambit_order:
+            mixes = [
+                own[at]
+                for own, order in zip(found.behavior, result.gambit_order, strict=True)
+                for at in order
+            ]
+        lines.append(",".join(["NE", *(repr(p) for mix in mixes for p in mix)]) + "\n")
+    return "".join(lines)
 
 
 def _text(result: Result) -> str:

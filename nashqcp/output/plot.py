@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nashqcp.labels import printable
-from nashqcp.output.figures import figure
+from nashqcp.output import plot_tree
+from nashqcp.output.figures import figure, short
 from nashqcp.output.text import how_many
 from nashqcp.result import Equilibrium, Result
 
@@ -21,6 +21,9 @@ _MARKERS = "osD^v<>ph*"
 
 
 def draw(result: Result, path: str) -> None:
+    if result.information_sets is not None:
+        plot_tree.draw(result, path, _title(result))
+        return
     names = [_row_name(result, row, found) for row, found in enumerate(result.equilibria)]
     names += [f"Continuum {number + 1}" for number in range(len(result.continua or ()))]
     shown = [_shown(result, player) for player in range(len(result.players))]
@@ -56,10 +59,10 @@ def _probabilities(axes: Axes, result: Result, player: int, own: list[int], room
     ranges = _ranges(result, player)[:, own]
     cells = ranges.mean(axis=2)
     axes.imshow(cells, cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
-    names = [_short(result.strategies[player][strategy]) for strategy in own]
+    names = [short(result.strategies[player][strategy]) for strategy in own]
     slant = 45 if max(map(len, names)) > 5 else 0
     axes.set_xticks(range(len(own)), names, rotation=slant, ha="right" if slant else "center")
-    axes.set_title(_short(result.players[player]), color=f"C{player % 10}", fontsize=9)
+    axes.set_title(short(result.players[player]), color=f"C{player % 10}", fontsize=9)
     axes.tick_params(length=0)
     for (row, column), probability in np.ndenumerate(cells):
         if probability and roomy and len(cells) <= _MOST_ROWS:
@@ -83,7 +86,7 @@ def _payoffs(axes: Axes, result: Result) -> None:
     axes.set_title("Payoffs", fontsize=9)
     axes.grid(color="0.9")
     axes.tick_params(axis="y", length=0)
-    names = [" " + _short(name) for name in result.players]  # A leading _ would hide an entry.
+    names = [" " + short(name) for name in result.players]  # A leading _ would hide an entry.
     axes.legend(marks, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
@@ -92,15 +95,10 @@ def _row_name(result: Result, row: int, found: Equilibrium) -> str:
 
 
 def _title(result: Result) -> str:
-    name = _short((result.title or "").strip().partition("\n")[0] or result.source or "", 60)
+    name = short((result.title or "").strip().partition("\n")[0] or result.source or "", 60)
     facts = how_many(result)
     if result.complete is not None:
         rest = ", and any other lies in a continuum" if result.covered else ", there may be more"
         facts += ", proved to be all" if result.complete else rest
         facts += "" if all(e.isolated for e in result.equilibria) else " (* not proved isolated)"
     return f"{name}\n{facts}"
-
-
-def _short(label: str, length: int = 18) -> str:
-    label = printable(label)
-    return label if len(label) <= length else label[: length - 1] + "…"

@@ -5,7 +5,8 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from nashqcp.errors import InputError, reason
@@ -16,7 +17,7 @@ from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.text.numbers import plain
 from nashqcp.game import Game
-from nashqcp.labels import counted, excerpt, from_cell
+from nashqcp.labels import counted, distinct, excerpt, from_cell, set_names
 from nashqcp.numerics.rational import to_fraction
 from nashqcp.output.csv_rows import storable
 from nashqcp.output.stored import Stored, json_records, peek, source_key
@@ -36,6 +37,36 @@ class Given(NamedTuple):
     profile: list[list[Fraction]]
     digits: int | None = None
     """To which Gambit or a spreadsheet rounded it."""
+    by_set: bool = False
+    """Whether it has a mix for each of a tree's sets, in the order of their first nodes."""
+    plans: "Given | None" = None
+    """What the same record says of whole plans."""
+
+
+class _Sets(NamedTuple):
+    """A tree's information sets, as if each were a player."""
+
+    positions: list[int]
+    players: list[str]
+    strategies: list[tuple[str, ...]]
+    shape: tuple[int, ...]
+
+    @classmethod
+    def of(cls, game: Any, as_gambit: bool = False) -> "_Sets":
+        tree, positions, names = game.tree, list[int](), list[str]()
+        for player, own in zip(game.players, tree.sets_of, strict=True):
+            own = sorted(own) if as_gambit else own
+            positions += own
+            sets = [(tree.nodes.sets[at].number, tree.nodes.sets[at].label) for at in own]
+            names += [f"{player} at {name}" for name in set_names(sets)]
+        actions = [distinct(tree.nodes.sets[at].actions) for at in positions]
+        return cls(positions, names, actions, tuple(map(len, actions)))
+
+
+def _given(profile: list[list[Fraction]], form: Any, digits: int = 0) -> Given:
+    if by_set := isinstance(form, _Sets):
+        profile = [mix for _, mix in sorted(zip(form.positions, profile, strict=True))]
+    return Given(profile, digits if digits >= _FEWEST_DIGITS else None, by_set)
 
 
 def read_profiles(data: bytes, game: Game, limits: Limits) -> list[Given]:
@@ -78,15 +109,46 @@ def _of_record(record: Stored, game: Game) -> Iterator[Given]:
     listed = fields.get("equilibria", [fields]) or [*filter(None, [fields.get("best_found")])]
     if not isinstance(listed, list) or not all(isinstance(entry, dict) for entry in listed):
         raise InputError("'equilibria' is not a list of profiles", record.line)
-    for entry in listed:
-        profile = _profile(entry.get("probabilities"), game, record.line)
-        if entry.get("exact"):
-            # The fractions stand in only for the probabilities that were rounded from them.
-            exact = _profile(entry["exact"], game, record.line)
-            pairs = zip(sum(exact, []), sum(profile, []), strict=True)  # noqa: RUF017
-            if all(abs(a - b) < 1e-15 for a, b in pairs):
-                profile = exact
-        yield Given(profile)
+    return (of_entry(entry, game, record.line) for entry in listed)
+
+
+def of_entry(entry: dict[str, Any], game: Any, line: int | None = None) -> Given:
+    """One equilibrium of a record, with its numbers as text."""
+    if (
+        game.kind != "extensive"
+        or "behavior" not in entry
+        or (entry.get("probabilities") and game.tree.whole.forgetful)
+    ):
+        return _given(_preferring(entry.get("probabilities"), entry.get("exact"), game, line), game)
+
+    def each_set(players: Any) -> Any:
+        lengths = (
+            [len(own) for own in players if isinstance(own, list)]
+            if isinstance(players, list)
+            else []
+        )
+        if lengths != [*map(len, game.tree.sets_of)] or len(lengths) != len(players):
+            raise InputError(
+                f"expected mixes for {_size(map(len, game.tree.sets_of))} information sets", line
+            )
+        return [mix for own in players for mix in own]
+
+    sets, exact = _Sets.of(game), entry.get("exact_behavior")
+    given = _given(
+        _preferring(each_set(entry["behavior"]), exact and each_set(exact), sets, line), sets
+    )
+    plans = {name: value for name, value in entry.items() if name != "behavior"}
+    return (
+        given._replace(plans=of_entry(plans, game, line)) if entry.get("probabilities") else given
+    )
+
+
+def _preferring(rounded: Any, exact: Any, form: Any, line: int | None) -> list[list[Fraction]]:
+    """The fractions stand in only for the probabilities that were rounded from them."""
+    profile = _profile(rounded, form, line)
+    fractions = _profile(exact, form, line) if exact else profile
+    pairs = zip(chain(*fractions), chain(*profile), strict=True)
+    return fractions if all(abs(a - b) < 1e-15 for a, b in pairs) else profile
 
 
 def _sheet_records(text: str, start: int) -> Iterator[Stored]:
@@ -115,19 +177,22 @@ def _sheet_records(text: str, start: int) -> Iterator[Stored]:
 
 def _of_rows(record: Stored, game: Game) -> Iterator[Given]:
     profiles: dict[str, dict[str, list[dict[str, str]]]] = {}
+    by_set = game.kind == "extensive" and any(
+        row.get("information_set") for row in record.fields["table"]
+    )
+    form: Any = _Sets.of(game) if by_set else game
     for row in record.fields["table"]:
         if row["equilibrium"]:
-            own = profiles.setdefault(row["equilibrium"], {}).setdefault(row["player"], [])
+            name = f"{row['player']} at {row['information_set']}" if by_set else row["player"]
+            own = profiles.setdefault(row["equilibrium"], {}).setdefault(name, [])
             own += [row] * (row not in own)
     for rows in profiles.values():
-        players = _in_order(list(rows.items()), game.players)
+        players = _in_order(list(rows.items()), form.players)
         mixes = [
             [*map(_probability, _in_order([(row["strategy"], row) for row in own], names))]
-            for own, names in zip_longest(players, game.strategies[: len(players)], fillvalue=())
+            for own, names in zip_longest(players, form.strategies[: len(players)], fillvalue=())
         ]
-        profile = _profile(mixes, game, record.line)
-        digits = _digits([text for mix in mixes for text in mix])
-        yield Given(profile, digits if digits >= _FEWEST_DIGITS else None)
+        yield _given(_profile(mixes, form, record.line), form, _digits([*chain(*mixes)]))
 
 
 def _in_order(named: list[tuple[str, Any]], names: Sequence[str]) -> list[Any]:
@@ -151,15 +216,34 @@ def _of_gambit(text: str, game: Game) -> Iterator[Given]:
             if re.match(r"(?i)NE\W", tag):
                 raise InputError("expected commas between NE and the probabilities", line)
             continue
-        if len(cells) != sum(game.shape):
-            raise _wrong_shape(counted(len(cells), "probability", "probabilities"), game, line)
-        remaining = iter(cells)
-        profile = _profile([list(islice(remaining, count)) for count in game.shape], game, line)
-        digits = _digits(cells)
-        yield Given(profile, digits if digits >= _FEWEST_DIGITS else None)
+        refusals = []
+        # Whole plans have another length than a tree's actions, or else other sums.
+        for form in _forms(game):
+            remaining = iter(cells)
+            try:
+                if len(cells) != sum(form.shape):
+                    raise _wrong_shape(
+                        counted(len(cells), "probability", "probabilities"), form, line
+                    )
+                profile = _profile(
+                    [list(islice(remaining, count)) for count in form.shape], form, line
+                )
+            except InputError as error:
+                refusals.append((len(cells) != sum(form.shape), error))
+            else:
+                yield _given(profile, form, _digits(cells))
+                break
+        else:
+            raise min(refusals, key=itemgetter(0))[1]
 
 
-def _profile(mixes: Any, game: Game, line: int) -> list[list[Fraction]]:
+def _forms(game: Any) -> list[Any]:
+    if game.kind != "extensive":
+        return [game]
+    return [*[game] * (not game.why_no_table), _Sets.of(game, as_gambit=True)]
+
+
+def _profile(mixes: Any, game: Any, line: int | None) -> list[list[Fraction]]:
     if not isinstance(mixes, list) or not all(isinstance(mix, list) for mix in mixes):
         raise InputError("expected a list of probabilities for each player", line)
     if tuple(map(len, mixes)) != game.shape:
@@ -167,7 +251,7 @@ def _profile(mixes: Any, game: Game, line: int) -> list[list[Fraction]]:
     return [_mix(mix, player, line) for mix, player in zip(mixes, game.players, strict=True)]
 
 
-def _mix(texts: list[Any], player: str, line: int) -> list[Fraction]:
+def _mix(texts: list[Any], player: str, line: int | None) -> list[Fraction]:
     """Rescaled to sum to 1, if rounding the printed digits explains why it does not."""
     for text in texts:
         if not (isinstance(text, str) and len(text) < _LONGEST_NUMBER and _NUMBER.fullmatch(text)):
@@ -185,13 +269,17 @@ def _mix(texts: list[Any], player: str, line: int) -> list[Fraction]:
 def _digits(texts: Sequence[str]) -> int:
     """The most significant digits that any of these decimals has."""
     decimals = (match[1] or "" for match in map(_NUMBER.fullmatch, texts) if match)
-    return max(len(re.sub(r"^1(?=\.0)|\D", "", text).lstrip("0") or text[2:]) for text in decimals)
+    digits = (re.sub(r"^1(?=\.0)|\D", "", text).lstrip("0") or text[2:] for text in decimals)
+    return max(map(len, digits), default=0)
 
 
-def _wrong_shape(found: str, game: Game, line: int) -> InputError:
-    return InputError(
-        f"this profile has {found}, but the game has {_size(game.shape)} strategies", line
+def _wrong_shape(found: str, game: Any, line: int | None) -> InputError:
+    size = (
+        f"{sum(game.shape):,} actions"
+        if isinstance(game, _Sets)
+        else f"{_size(game.shape)} strategies"
     )
+    return InputError(f"this profile has {found}, but the game has {size}", line)
 
 
 def _size(counts: Iterable[int]) -> str:

@@ -1,6 +1,7 @@
 """A result as a table for a person to read."""
 
 from nashqcp.labels import counted, printable
+from nashqcp.output.choices import mixes
 from nashqcp.output.columns import align, duration
 from nashqcp.result import Equilibrium, Result
 from nashqcp.solving.registry import METHODS, SOLVERS
@@ -48,6 +49,10 @@ def _heading(result: Result) -> str:
         f"{counts[0]} strategies each" if len({*counts}) == 1 else f"{', '.join(counts)} strategies"
     )
     size = f"{players}, with {each}" if counts else players * bool(result.players)
+    if result.information_sets is not None:
+        size = (
+            f"{players}, with {counted(sum(map(len, result.information_sets)), 'information set')}"
+        )
     return ": ".join(filter(None, (source, title))) + (f" ({size})" if size else "")
 
 
@@ -93,9 +98,13 @@ def _value(result: Result) -> str:
 
 def _claims(result: Result, found: Equilibrium) -> str:
     claims = [f"epsilon {found.epsilon:.2g}"]
+    if found.sequential_epsilon is not None:
+        claims.append(f"at any set {found.sequential_epsilon:.2g}")
     if found.certified:
         claims.append(
-            "certified exactly" if found.exact else f"certified within {found.radius:.1g}"
+            "certified exactly"
+            if found.exact or found.exact_behavior
+            else f"certified within {found.radius:.1g}"
         )
     elif found.certified is False:
         claims.append("could not be certified")
@@ -109,18 +118,44 @@ def _claims(result: Result, found: Equilibrium) -> str:
 
 
 def _table(result: Result, found: Equilibrium) -> str:
-    texts = [text for mix in found.exact or () for text in mix]
+    """With imperfect recall the plans follow, since the actions' shares do not fix them."""
+    by_set = found.behavior is not None
+    table = _rows(result, found, by_set)
+    return table + "\n" + _rows(result, found, False) if result.perfect_recall is False else table
+
+
+def _rows(result: Result, found: Equilibrium, by_set: bool) -> str:
+    listed = [*mixes(result, found, by_set)]
+    texts = [text for mix in listed for text in mix.exact]
     exact = any("/" in text for text in texts) and max(map(len, texts)) <= _LONGEST_FRACTION
-    rows = [["Player", "Payoff", "Strategy", "Probability", "Exactly" if exact else ""]]
-    for player, (names, mix) in enumerate(zip(result.strategies, found.probabilities, strict=True)):
-        everything = len(mix) <= _MOST_UNPLAYED and len(result.equilibria) <= 1
-        first = [result.players[player], _payoff(found.payoffs[player])]
-        for at, probability in enumerate(mix):
+    heads = ["Information set", "Action"] if by_set else ["", "Strategy"]
+    rows = [
+        [
+            "Player",
+            "Payoff",
+            *heads,
+            "Probability",
+            "Exactly" * exact,
+            "Beliefs" * bool(found.beliefs),
+        ]
+    ]
+    for mix, previous in zip(listed, [None, *listed], strict=False):
+        everything = len(mix.names) <= _MOST_UNPLAYED and len(result.equilibria) <= 1
+        first = [
+            result.players[mix.player],
+            _payoff(found.payoffs[mix.player]),
+            mix.information_set,
+        ]
+        first[:2] = ["", ""] if previous and previous.player == mix.player else first[:2]
+        beliefs = ", ".join(f"{belief:.4g}" for belief in mix.beliefs)
+        rows += [] if mix.names else [[*first, "(no move)", "", "", ""]]
+        for at, probability in enumerate(mix.probabilities):
             if probability or everything:
-                fraction = found.exact[player][at] if found.exact and exact else ""
-                rows.append([*first, names[at], f"{probability:.6g}", fraction])
-                first = ["", ""]
-    return align(rows, right=[1], indent="  ")
+                fraction = mix.exact[at] if exact else ""
+                rows.append([*first, mix.names[at], f"{probability:.6g}", fraction, beliefs])
+                first, beliefs = ["", "", ""], ""
+    used = [at for at, head in enumerate(rows[0]) if head]
+    return align([[row[at] for at in used] for row in rows], right=[1], indent="  ")
 
 
 def _payoff(payoff: float) -> str:

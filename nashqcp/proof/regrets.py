@@ -20,7 +20,7 @@ class Regret(NamedTuple):
     relative_gain: Fraction
     live_gain: Fraction
     """As a share of the payoffs that can matter."""
-    deviation: int | None
+    deviation: str | None
 
 
 def exact_regrets(game: Game, profile: ExactProfile, rounded: bool = False) -> list[Regret]:
@@ -43,7 +43,9 @@ def exact_regrets(game: Game, profile: ExactProfile, rounded: bool = False) -> l
             live = max(live, _range_in_play(game, profile, player, reply))
         narrow = 0 < live < _WHOLE * game.ranges[player]
         scale = Fraction(live) * unit if narrow else whole
-        regrets.append(Regret(payoff, gain, gain / whole, gain / scale, reply))
+        regrets.append(
+            Regret(payoff, gain, gain / whole, gain / scale, game.strategies[player][reply])
+        )
     return regrets
 
 

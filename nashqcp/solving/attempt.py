@@ -66,7 +66,7 @@ class Attempt:
             source=game.source,
             title=game.title,
             players=list(game.players),
-            strategies=[*map(list, game.strategies)],
+            strategies=[] if game.kind == "extensive" else [*map(list, game.strategies)],
             notes=list(game.notes),
             digest=game.digest,
             question=options.question,

@@ -18,6 +18,7 @@ NORMALIZATIONS = ("player", "paper")
 SOLVERS = ("auto", *registry.SOLVERS)
 FORMULATIONS = ("auto", *registry.FORMULATIONS)
 OBJECTIVES = ("welfare", "min-welfare", "egalitarian", "entropy")
+FORMS, REFINEMENTS = ("auto", "tree", "strategic"), ("sequential",)
 MODEL_SUFFIXES = (".lp", ".mps")
 PAPER_TOLERANCE = 1e-3
 SCIP_FEASIBILITY_TOLS = (1e-9, 1e-3)
@@ -57,6 +58,8 @@ class Keywords(TypedDict, total=False):
     pure: bool | None
     matrix: str | None
     symmetric: bool | None
+    form: str | None
+    refine: str | None
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,8 @@ class Options:
     pure: bool = False
     matrix: str | None = None
     symmetric: bool = False
+    form: str = "auto"
+    refine: str | None = None
     miqcp_first: bool = False
     """Whether a flag of the MIQCP was given, which puts it before subdivision."""
 
@@ -125,6 +130,16 @@ class Options:
     def lists(self) -> bool:
         return self.all or self.pure
 
+    @property
+    def needs_table(self) -> str | None:
+        """A flag that a tree can answer only on its strategic form."""
+        named = [
+            flag(name) for name in ("all", "pure", "objective", "symmetric") if vars(self)[name]
+        ]
+        named += ["--method subdivide"] * (self.method == "subdivide")
+        named += ["--form strategic"] * (self.form == "strategic")
+        return named[0] if named else None
+
     @cached_property
     def question(self) -> str:
         """The flags that bear on the answer, which `--resume` compares. Effort is left out."""
@@ -144,6 +159,7 @@ class Options:
             ("normalize", NORMALIZATIONS),
             ("solver", SOLVERS),
             ("formulation", FORMULATIONS),
+            ("form", FORMS),
         ):
             if getattr(self, name) not in choices:
                 raise UsageError(f"{flag(name)} must be one of {', '.join(choices)}")
@@ -161,6 +177,8 @@ class Options:
                 isinstance(value, kind) and low <= float(value) <= high
             ):
                 raise UsageError(f"{flag(name)} must be {wanted}, not {value!r}")
+        if self.refine not in (None, *REFINEMENTS):
+            raise UsageError(f"--refine must be {' or '.join(REFINEMENTS)}")
         if self.matrix not in (None, *MATRIX_KINDS):
             raise UsageError(f"--matrix must be one of {', '.join(MATRIX_KINDS)}")
         kind_of_objective, _, player = str(self.objective).partition(":")
@@ -187,6 +205,13 @@ class Options:
             raise UsageError(f"--objective entropy has a method of its own, and takes no {other}")
         if self.all and self.objective:
             raise UsageError("--all lists every equilibrium and --objective one; give only one")
+        if self.needs_table and (self.refine or self.form == "tree"):
+            other = "--refine" if self.refine else "--form tree"
+            raise UsageError(
+                f"{other} solves a tree as a tree, and does not go with {self.needs_table}"
+            )
+        if self.refine and (for_miqcp or self.method == "miqcp"):
+            raise UsageError("--refine follows a path of its own, and does not use the MIQCP")
         chosen = registry.METHODS.get(self.method)
         if self.all and chosen and not chosen.list_all:
             raise UsageError(f"--method {self.method} finds one equilibrium, not --all")

@@ -53,6 +53,9 @@ METHODS = {
         "", "symmetric.subdivide", "", "symmetric.subdivide", "symmetric.scores"
     ),
     "symmetric/miqcp": Method("", "symmetric.miqcp"),
+    "induction": Method("backward induction"),  # What a tree's path is, if no subgame needs more
+    "tree/path": Method("", "tree.path"),
+    "tree/miqcp": Method("", "tree.miqcp"),
 }
 SELECTABLE = sorted(name for name, method in METHODS.items() if method.selectable)
 

@@ -15,6 +15,14 @@ def measure(game: AnyGame, profile: Profile) -> Equilibrium:
 def weigh(game: AnyGame, profile: Profile, tolerance: float) -> tuple[Equilibrium, bool]:
     """The measured profile, and whether each regret is within the tolerance."""
     profile, payoffs, gains, stakes = game.assess(profile)
+    epsilon, relative, within = passes(game, gains, stakes, tolerance)
+    return Equilibrium(profile, payoffs, epsilon, relative), within
+
+
+def passes(
+    game: AnyGame, gains: list[float], stakes: list[float], tolerance: float
+) -> tuple[float, float, bool]:
+    """The greatest gain in the file's units and as a share of the range, and the verdict."""
     epsilon = relative = 0.0
     within = True
     for player, gain in enumerate(gains):
@@ -25,7 +33,7 @@ def weigh(game: AnyGame, profile: Profile, tolerance: float) -> tuple[Equilibriu
             within = (within and relative <= tolerance) and (
                 gain / tolerance <= stakes[player] or gain / tolerance <= game.live_range(player)
             )
-    return Equilibrium(profile, payoffs, finite(epsilon), relative), within
+    return finite(epsilon), relative, within
 
 
 def as_profile(weights: Profile) -> Profile | None:

@@ -1,11 +1,13 @@
 """--resume, in each format that it reads."""
 
 import csv
+import io
 import json
 import random
 import shutil
 import signal
 import time
+from pathlib import Path
 
 import pytest
 from running import GAMES, ROOT, SAMPLES, run, start, wait_until
@@ -129,3 +131,13 @@ def test_results_of_the_first_release_open_whole(tmp_path, suffix):
     assert "2 skipped" in run("solve", *games, "--all", "-o", output, "--resume", cwd=ROOT).stderr
     assert (tmp_path / stored.name).read_bytes() == stored.read_bytes()
     assert run("verify", games[1], stored, cwd=ROOT).stdout.count('"passed": true') == 3
+
+
+def test_a_table_of_the_first_release_gains_the_later_columns(tmp_path):
+    output = Path(shutil.copy(GAMES.parent / "stored" / "schema1.csv", tmp_path))
+    before = [*csv.DictReader(io.StringIO(output.read_text()))]
+    games = [f"sample_games/{name}.nfg" for name in ("inspection", "stag_hunt", "cournot")]
+    assert "2 skipped" in run("solve", *games, "--all", "-o", output, "--resume", cwd=ROOT).stderr
+    after = [*csv.DictReader(io.StringIO(output.read_text()))]
+    assert [{name: row[name] for name in before[0]} for row in after[: len(before)]] == before
+    assert after[0]["exact"] == "" and after[-1]["source"] == games[2] and after[-1]["exact"]

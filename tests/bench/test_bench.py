@@ -8,7 +8,7 @@ import numpy as np
 import oracle
 import pandas
 import pytest
-from running import SAMPLES, run
+from running import GAMES, SAMPLES, run
 
 from nashqcp import Game
 from nashqcp.bench import baselines
@@ -104,3 +104,8 @@ def test_a_peer_that_is_not_installed_is_skipped_with_a_sentence():
     assert "logit" in ended.stdout and "skipped: 3 players with 100 strategies" in ended.stderr
     ended = run("bench", "two-players", "--sizes", "2x5")
     assert all(peer in ended.stdout + ended.stderr for peer in ("lrsnash", "QuantEcon"))
+
+
+def test_trees_beside_logit(tmp_path):
+    rows = bench(tmp_path, "trees", "--from", GAMES / "trees", "--time-limit", 1)
+    assert rows.subject[0].startswith("5 trees") and (rows.peer_value > 0).all()

@@ -56,7 +56,7 @@ def exact(game):
 
 
 @pytest.mark.parametrize(
-    "form", [form for form in WRITERS if form not in ("grid", "counts", "gameanalysis")]
+    "form", [form for form in WRITERS if form not in ("grid", "counts", "gameanalysis", "efg")]
 )
 @given(data=st.data())
 def test_write_then_read(form, data):

@@ -98,7 +98,7 @@ def test_what_is_no_game(save, content, cause):
         ("simple.game", "Actions:\t2 3", "9", None),
         ("matrix.game", "Actions:\t2 3", "\n", None),
         ("outcomes.nfg", "6 1\n", '\\"', "longer than"),
-        ("tree.efg", "-8 }\n", '\\"', "longer than"),
+        ("tree.efg", "-8 }\n", '\\"', "the tree's end"),
     ],
 )
 def test_long_runs_that_made_a_pattern_backtrack(save, name, place, run_of, cause):
@@ -155,4 +155,5 @@ def test_hostile_sizes_are_refused_in_little_memory_and_work(save, hostile):
         resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
         resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
-    assert "--max-" in run("solve", save(hostile()), status=3, preexec_fn=cap).stderr
+    command = "convert" if hostile is astronomic_tree else "solve"  # A tree is solved as a tree.
+    assert "--max-" in run(command, save(hostile()), status=3, preexec_fn=cap).stderr

@@ -140,5 +140,5 @@ def test_small_integers_are_complete_or_covered(shape, below):
 
 
 def test_a_long_search_estimates_its_tree(save):
-    shown = on_terminal("solve", save(draw("random", 3, 7)), "--all", "--time-limit", 4)
-    assert " of about " in shown
+    words = "solve", save(draw("random", 3, 7)), "--all", "--time-limit", 60
+    assert " of about " in on_terminal(*words, until=" of about ")

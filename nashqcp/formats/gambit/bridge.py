@@ -1,6 +1,7 @@
-"""Games that pygambit holds, as strategic forms."""
+"""Games that pygambit holds or reads."""
 
 import io
+import math
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -8,20 +9,55 @@ from typing import Any
 
 from nashqcp.errors import InputError
 from nashqcp.formats.gambit import nfg
-from nashqcp.formats.gambit.header import read_nfg_header
+from nashqcp.formats.gambit.header import LABEL, read_nfg_header, read_opening, unquote
 from nashqcp.formats.gambit.outcomes import parse_error, read_written
+from nashqcp.formats.registry import parse
 from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.limits import Limits
+from nashqcp.formats.text.numbers import line_at, plain
+from nashqcp.formats.text.spelling import respell
 from nashqcp.game import Game
+from nashqcp.games.tree.game import TreeGame
 from nashqcp.system.isolation import Crashed, Emit, Overran, helper
 
 # Far more than importing pygambit and expanding a game take: only a hang gets this far.
 _SECONDS, _SECONDS_PER_PAYOFF = 30.0, 2e-3
+_UNLIMITED = Limits(max_payoffs=2**62, max_digits=2**30)
 
 
-def from_pygambit(game: Any, rename: Callable[[str], str] = str) -> Game:
-    limits = Limits(max_payoffs=2**62, max_digits=2**30)
-    players = list(game.players)
+def from_pygambit(game: Any) -> Game:
+    if not hasattr(game, "get_behavior"):
+        return _strategic(game, str)
+    tree: Game = parse(
+        Document(game.to_efg().encode(), "", Limits(max_digits=2**30, max_nodes=2**62))
+    )
+    return tree
+
+
+def checked_tree(file: Document, game: TreeGame) -> TreeGame:
+    """The tree that we read, with the strategic form that pygambit reads from the same text."""
+    _, players, at = read_opening(file.text, file.start, 2)
+    labels: dict[str, int] = {}
+
+    def stand_in(label: re.Match[bytes]) -> bytes:
+        name = unquote(label[0])
+        number = labels.setdefault(name, len(labels))
+        return (b' "L%d" ' % number if name else b' "" ') + b"\n" * label[0].count(b"\n")
+
+    opening = b'EFG 2 R "" { %s }' % b" ".join(b'"%d"' % at for at in range(len(players)))
+    body = b"\n" * (line_at(file.text, at) - 1) + plain(re.sub(LABEL, stand_in, file.text[at:]))
+    body = re.sub(rb"([{}])", rb" \1 ", body)
+    body = re.sub(
+        rb'(?<![\w"])[-+]?[\d.][-+\d./eE]*', lambda n: respell(n[0].decode()).encode(), body
+    )
+    table = expand("efg", opening + body, len(players) * math.prod(game.shape), list(labels))
+    game.strategic = table.renamed(title=game.title, players=players, strategies=table.strategies)
+    game.strategies = game.strategic.strategies
+    return game
+
+
+def _strategic(game: Any, rename: Callable[[str], str]) -> Game:
+    limits, players = _UNLIMITED, list(game.players)
     if hasattr(game, "get_behavior"):
         strategies = [_plans(game, player, rename) for player in players]
     else:
@@ -55,7 +91,7 @@ def _expand(_: Emit, kind: str, text: bytes, labels: list[str]) -> Game:
         return re.sub(r"L(\d+)", lambda match: labels[int(match[1])], label) if labels else label
 
     try:
-        return from_pygambit(getattr(pygambit, f"read_{kind}")(io.BytesIO(text + b"\n")), rename)
+        return _strategic(getattr(pygambit, f"read_{kind}")(io.BytesIO(text + b"\n")), rename)
     except InputError as error:
         raise InputError(error.cause) from None  # Its line is in pygambit's text, not the file.
     except Exception as error:

@@ -15,12 +15,12 @@ from nashqcp.labels import counted, excerpt
 
 _CURLY = rb"\xe2\x80[\x9c\x9d\x9e]"
 LABEL = rb'(?<!\\)"(?:[^"\\]++|\\["\\]?)*+"|%s(?:(?!%s)[^"])*+(?:%s|")' % (_CURLY, _CURLY, _CURLY)
-_GAP = rb"(?:[\s,]|\xc2\xa0|\xe2\x80[\x80-\x8b\xaf])*+"
-_LABEL_LIST = re.compile(rb"%s\{((?:%s(?:%s))*+)%s\}" % (_GAP, _GAP, LABEL, _GAP))
+GAP = rb"(?:[\s,]|\xc2\xa0|\xe2\x80[\x80-\x8b\xaf])*+"
+_LABEL_LIST = re.compile(rb"%s\{((?:%s(?:%s))*+)%s\}" % (GAP, GAP, LABEL, GAP))
 _LABEL = re.compile(LABEL)
-_SIGNATURE = re.compile(rb"(?i)[ne]fg%s(\d+)%s([rd]?)%s" % (_GAP, _GAP, _GAP))
-_COUNTS = re.compile(rb"%s\{((?:%s\d{1,30}\b)*+)%s\}" % (_GAP, _GAP, _GAP))
-_NEXT, _DIGITS = re.compile(_GAP), re.compile(rb"\d+")
+_SIGNATURE = re.compile(rb"(?i)[ne]fg%s(\d+)%s([rd]?)%s" % (GAP, GAP, GAP))
+_COUNTS = re.compile(rb"%s\{((?:%s\d{1,30}\b)*+)%s\}" % (GAP, GAP, GAP))
+_NEXT, _DIGITS = re.compile(GAP), re.compile(rb"\d+")
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def read_opening(text: bytes, start: int, version: int) -> tuple[str, list[str],
     signature = _SIGNATURE.match(text, start)
     if not signature or signature[1] != b"%d" % version or not signature[2]:
         kind = text[start : start + 3].decode().upper()
-        raise _expected(f"'{kind} {version} R'", text, start)
+        raise expected(f"'{kind} {version} R'", text, start)
     start = signature.end()
     title = _LABEL.match(text, start)
     players = title and _LABEL_LIST.match(text, title.end())
@@ -58,13 +58,13 @@ def read_opening(text: bytes, start: int, version: int) -> tuple[str, list[str],
     if text.startswith(b'"', start) and closing and players:
         return unquote(text[start : closing.start()] + b" "), _labels(players[1]), players.end()
     if title:
-        raise _expected('the players, as { "A" "B" },', text, title.end())
-    raise _expected("a title between quotes", text, start)
+        raise expected('the players, as { "A" "B" },', text, title.end())
+    raise expected("a title between quotes", text, start)
 
 
 def read_nfg_header(text: bytes, start: int, limits: Limits) -> Header:
     title, players, at = read_opening(text, start, 1)
-    line = line_at(text, at := _skip(text, at))
+    line = line_at(text, at := skip(text, at))
     strategies = None
     if counts := _COUNTS.match(text, at):
         shape, at = [*map(int, _DIGITS.findall(counts[1]))], counts.end()
@@ -77,9 +77,9 @@ def read_nfg_header(text: bytes, start: int, limits: Limits) -> Header:
             line,
         )
     limits.payoffs_in(shape, line)
-    if comment := _LABEL.match(text, _skip(text, at)):
+    if comment := _LABEL.match(text, skip(text, at)):
         at = comment.end()
-    return Header(title, players, strategies, shape, _skip(text, at))
+    return Header(title, players, strategies, shape, skip(text, at))
 
 
 def _strategy_lists(text: bytes, start: int) -> tuple[list[list[str]], int]:
@@ -88,11 +88,11 @@ def _strategy_lists(text: bytes, start: int) -> tuple[list[list[str]], int]:
         strategies.append(_labels(names[1]))
         at = names.end()
     if not strategies:
-        raise _expected(
+        raise expected(
             'strategy counts, as { 2 3 }, or names, as { { "U" "D" } ... },', text, start
         )
-    if not text.startswith(b"}", at := _skip(text, at)):
-        raise _expected("quoted strategy names between braces", text, at)
+    if not text.startswith(b"}", at := skip(text, at)):
+        raise expected("quoted strategy names between braces", text, at)
     return strategies, at + 1
 
 
@@ -102,13 +102,13 @@ def _labels(listed: bytes) -> list[str]:
     return [unquote(label) for label in _LABEL.findall(listed)]
 
 
-def _skip(text: bytes, at: int) -> int:
+def skip(text: bytes, at: int) -> int:
     gap = _NEXT.match(text, at)
     return gap.end() if gap else at
 
 
-def _expected(wanted: str, text: bytes, at: int) -> InputError:
-    at = _skip(text, at)
+def expected(wanted: str, text: bytes, at: int) -> InputError:
+    at = skip(text, at)
     rest = text[at : at + 200].partition(b"\n")[0]
     found = excerpt(rest) if rest else "the end of the file"
     return InputError(f"expected {wanted} but found {found}", line_at(text, at))

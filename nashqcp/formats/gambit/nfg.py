@@ -1,6 +1,5 @@
 """Gambit's strategic form, which is also GAMUT's GambitOutput and the start of its DoubleOutput."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 
@@ -12,7 +11,6 @@ from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.text.numbers import by_profile, line_at, read_payoffs
 from nashqcp.game import Game
-from nashqcp.labels import distinct, without_controls
 
 
 def read(file: Document) -> Game:
@@ -51,27 +49,13 @@ def _check_second_half(game: Game, text: bytes, divider: int, limits: Limits) ->
 
 
 def write(game: Game) -> Iterator[str]:
+    from nashqcp.formats.gambit.quoting import listed, quoted
     from nashqcp.formats.text.spelling import rows_by_profile
 
-    yield f"NFG 1 R {_quoted(game.title)} {_listed(game.players, 'Player')}"
+    yield f"NFG 1 R {quoted(game.title)} {listed(game.players, 'Player')}"
     if all(name == str(at) for names in game.strategies for at, name in enumerate(names, 1)):
         yield f" {{ {' '.join(map(str, game.shape))} }}\n\n"
     else:
-        yield "\n{ " + "\n  ".join(_listed(names, "") for names in game.strategies) + " }\n\n"
+        yield "\n{ " + "\n  ".join(listed(names, "") for names in game.strategies) + " }\n\n"
     for row in rows_by_profile(game, fractions=True):
         yield " ".join(row) + "\n"
-
-
-def _listed(labels: tuple[str, ...], prefix: str) -> str:
-    """Gambit takes labels on one line, with single spaces and no control characters."""
-    tidy = [" ".join(without_controls(label).split()) for label in labels]
-    return "{ " + " ".join(map(_quoted, distinct(tidy, prefix))) + " }"
-
-
-def _quoted(text: str) -> str:
-    # Gambit cannot read a backslash before a quote, the closing one included.
-    text = re.sub(r'\\(?="|\Z)', "/", text)
-    if "\\\\" in text:  # Gambit reads a lone backslash as itself, so only pairs need escaping.
-        text = text.replace("\\", "\\\\")
-    text = text.replace('"', '\\"')
-    return '"' + without_controls(text) + '"'

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from nashqcp.errors import InputError
 from nashqcp.game import MAX_PLAYERS
+from nashqcp.labels import too_many_payoffs
 
 # Expanding a tree or an action graph costs about this many times more than reading a payoff.
 EXPANSION_COST = 25
@@ -19,6 +20,7 @@ class Limits:
     max_bytes: int = 256 * 2**20
     """Of decompressed data, or of a pipe."""
     max_digits: int = 1000
+    max_nodes: int = 2_000_000
 
     @property
     def max_file_bytes(self) -> int:
@@ -30,16 +32,8 @@ class Limits:
             raise InputError("the game has no players", line)
         if min(shape) < 1:
             raise InputError("a player has no strategies", line)
-        allowed = self.max_payoffs // cost
-        magnitude = math.log10(len(shape)) + sum(map(math.log10, shape))
-        payoffs = len(shape) * math.prod(shape) if magnitude < 30 else None
-        if payoffs is None or payoffs > allowed:
-            size = f"about 10^{magnitude:.0f}" if payoffs is None else f"{payoffs:,}"
-            raise InputError(
-                f"the strategic form has {size} payoffs, over the limit of {allowed:,}"
-                " (raise it with --max-payoffs)",
-                line,
-            )
+        if cause := too_many_payoffs(shape, self.max_payoffs // cost):
+            raise InputError(cause, line)
         if len(shape) > MAX_PLAYERS:
             raise InputError(f"a game can have at most {MAX_PLAYERS} players", line)
-        return payoffs
+        return len(shape) * math.prod(shape)

@@ -117,12 +117,12 @@ def _centred(game: Game, player: int, kept: list[list[int]]) -> Centred:
     level = abs(float(working[cell])) if game.is_rounded or game.offsets[player] else 0.0
     if level > _LARGEST_OFFSET * float(np.ptp(_central_half(payoffs[core]))):
         payoffs, level = _rounded(game.exact(player) - centre, game.scales[player]), 0.0
-    return Centred(payoffs, centre, level, _range_around(payoffs, _central_half(payoffs[core])))
+    return Centred(payoffs, centre, level, range_around(payoffs, _central_half(payoffs[core])))
 
 
 def live_range(payoffs: Floats) -> float:
     """For a game in which no strategy is known to be dominated."""
-    return _range_around(payoffs, _central_half(payoffs))
+    return range_around(payoffs, _central_half(payoffs))
 
 
 def _central_half(payoffs: Floats) -> Floats:
@@ -130,7 +130,7 @@ def _central_half(payoffs: Floats) -> Floats:
     return ordered[ordered.size // 4 : ordered.size - ordered.size // 4]
 
 
-def _range_around(payoffs: Floats, start: Floats) -> float:
+def range_around(payoffs: Floats, start: Floats) -> float:
     """Grow the range of `start` until only outliers are left outside."""
     low, high, values = float(start[0]), float(start[-1]), np.unique(payoffs)
     reach = _OUTLIER * (high - low) or float(abs(values[values != low] - low).min(initial=np.inf))

@@ -1,17 +1,20 @@
 """Chooses the solver and the formulation, and has them run in the helper process."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 from nashqcp.errors import UsageError
 from nashqcp.games.interface import Profile
+from nashqcp.games.table.dominance import undominated
 from nashqcp.labels import excerpt
 from nashqcp.methods.miqcp import worker
 from nashqcp.methods.miqcp.backend import Outcome, Refused, Settings, Unlicensed
-from nashqcp.methods.miqcp.formulations import weight
+from nashqcp.methods.miqcp.formulations import formulate, weight
 from nashqcp.methods.miqcp.normalize import Target, normalize, target
+from nashqcp.methods.miqcp.program import Program
 from nashqcp.solving.attempt import Attempt, GaveUp, OutOfTime
 from nashqcp.solving.goal import Goal
 from nashqcp.solving.options import SCIP_FEASIBILITY_TOLS
@@ -52,7 +55,9 @@ class Dispatcher:
         self._model_file = attempt.options.write_model
         self.target: Target | None = None
         options = attempt.options
-        formulations = _formulations(attempt.game.shape, options.formulation)
+        automatic = [name for name, kind in FORMULATIONS.items() if kind.automatic]
+        wanted = automatic if options.formulation == "auto" else [options.formulation]
+        formulations = [name for name in wanted if self._weight(name) <= MOST_WEIGHT]
         if not formulations:
             raise GaveUp(
                 "this game's MIQCP is too large to build, with millions of terms; use --method path"
@@ -64,16 +69,11 @@ class Dispatcher:
 
     def run(self, numerics: Numerics, seconds: float) -> Outcome:
         """The outcome's point is a profile of the whole game."""
-        game = self._attempt.game
-        payoffs = normalize(game, numerics.normalize, numerics.kept, self._goal)
-        self.target = target(game, self._goal, payoffs) if self._goal else None
-        refusal = None
+        build, refusal = self._builder(numerics), None
         while self._pairs:
             solver, formulation = self._pairs[0]
             settings = self._settings(solver, numerics, time.time() + seconds)
-            job = worker.Job(
-                solver, formulation, payoffs.payoffs, self.target, settings, self._attempt.same_mix
-            )
+            job = worker.Job(solver, formulation, build, settings, self._attempt.same_mix)
             try:
                 outcome = self._call(replace(job, model_file=self._model_file), numerics.kept)
             except Refused as error:
@@ -91,6 +91,20 @@ class Dispatcher:
                 point=outcome.point and self._whole(outcome.point, numerics.kept)
             )
         raise GaveUp(f"{refusal}; {self._ways_out(refusal)}")
+
+    def kept(self, retrying: bool) -> list[list[int]]:
+        """A dominated strategy's penalty squeezes what matters into a sliver of [0, 1]."""
+        game = self._attempt.game
+        return undominated(game.table) if retrying else [[*range(count)] for count in game.shape]
+
+    def _weight(self, formulation: str) -> int:
+        return weight(formulation, self._attempt.game.shape)
+
+    def _builder(self, numerics: Numerics) -> Callable[[str], Program]:
+        game = self._attempt.game
+        payoffs = normalize(game, numerics.normalize, numerics.kept, self._goal)
+        self.target = target(game, self._goal, payoffs) if self._goal else None
+        return partial(formulate, payoffs=payoffs.payoffs, target=self.target)
 
     def _call(self, job: worker.Job, kept: list[list[int]]) -> Outcome:
         attempt = self._attempt
@@ -152,9 +166,3 @@ class Dispatcher:
         if self._attempt.options.formulation == "paper" and not isinstance(refusal, Unlicensed):
             ways.insert(0, "try --formulation compact")
         return ", or ".join(ways)
-
-
-def _formulations(shape: tuple[int, ...], wanted: str) -> list[str]:
-    names = [name for name, kind in FORMULATIONS.items() if kind.automatic]
-    names = names if wanted == "auto" else [wanted]
-    return [name for name in names if weight(name, shape) <= MOST_WEIGHT]

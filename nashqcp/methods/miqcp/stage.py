@@ -1,11 +1,11 @@
 """The MIQCP as a method: run it, polish its point, and if that fails tighten the numerics."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from typing import TypeVar
 
 from nashqcp.games.interface import Profile
-from nashqcp.games.table.dominance import undominated
 from nashqcp.games.table.polish import polish
 from nashqcp.methods.incumbent import Incumbent
 from nashqcp.methods.miqcp.backend import Outcome
@@ -16,6 +16,7 @@ from nashqcp.solving.goal import Goal
 from nashqcp.solving.registry import SOLVERS
 from nashqcp.solving.regret import as_profile
 
+T = TypeVar("T")
 _RETRIES = ((1e-6, 1), (1e-7, 2), (1e-8, 3))  # FeasibilityTol and NumericFocus
 _ZEROS = (1.0, 1e-3, 10.0, 100.0)  # Probabilities below these multiples of the tolerance are 0.
 _MENDS = 12
@@ -25,16 +26,16 @@ _OBJECTIVE_SLACK = 10
 
 
 def find(attempt: Attempt) -> Equilibrium:
-    for _, _, equilibrium in _runs(attempt, Dispatcher(attempt, None)):
+    for _, _, equilibrium in runs(attempt, Dispatcher(attempt, None), _settle):
         if equilibrium:
             return equilibrium
-    raise _numerical_failure(attempt)
+    raise numerical_failure(attempt)
 
 
 def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
     """Improve the incumbent and its bound, which then rests on the solver's tolerance."""
     dispatcher = Dispatcher(attempt, incumbent.goal)
-    for tries, (numerics, outcome, equilibrium) in enumerate(_runs(attempt, dispatcher)):
+    for tries, (numerics, outcome, equilibrium) in enumerate(runs(attempt, dispatcher, _settle)):
         assert dispatcher.target
         _, base, unit, trusted = dispatcher.target
         if equilibrium:
@@ -53,26 +54,29 @@ def optimize(attempt: Attempt, incumbent: Incumbent) -> None:
         if incumbent.optimal and (incumbent.tight or tries or attempt.options.no_polish):
             return
     if incumbent.best is None:
-        raise _numerical_failure(attempt)
+        raise numerical_failure(attempt)
 
 
 def write_model(attempt: Attempt) -> None:
     """Write the program that the stage would run, without solving it."""
     objective = attempt.options.objective
     goal = Goal.of(objective, attempt.game) if objective else None
-    Dispatcher(attempt, goal).run(next(_ladder(attempt)), 0)
+    dispatcher = Dispatcher(attempt, goal)
+    dispatcher.run(next(_ladder(attempt, dispatcher)), 0)
 
 
-def _runs(
-    attempt: Attempt, dispatcher: Dispatcher
-) -> Iterator[tuple[Numerics, Outcome, Equilibrium | None]]:
-    for tries, numerics in enumerate(_ladder(attempt)):
+def runs(
+    attempt: Attempt, dispatcher: Dispatcher, settle: Callable[[Attempt, Profile, list[float]], T]
+) -> Iterator[tuple[Numerics, Outcome, T | None]]:
+    """`settle` gets the solver's point, and guesses at the size below which a probability is 0."""
+    for tries, numerics in enumerate(_ladder(attempt, dispatcher)):
         if tries:
             attempt.poll()
             attempt.note("the MIQCP was solved again with tighter numerics and rescaled payoffs")
         outcome = dispatcher.run(numerics, attempt.seconds_left)
         attempt.log(f"the solver ended with status {outcome.status}")
-        settled = _settle(attempt, outcome.point, numerics) if outcome.point else None
+        zeros = [multiple * numerics.feasibility_tol for multiple in _ZEROS]
+        settled = settle(attempt, outcome.point, zeros) if outcome.point else None
         yield numerics, outcome, settled
         if outcome.ending == "time_limit":
             own = attempt.seconds_left > _GRACE
@@ -83,18 +87,16 @@ def _runs(
             raise GaveUp(f"{_solver(attempt)} stopped with status {outcome.status}")
 
 
-def _ladder(attempt: Attempt) -> Iterator[Numerics]:
+def _ladder(attempt: Attempt, dispatcher: Dispatcher) -> Iterator[Numerics]:
     options, seed = attempt.options, int(attempt.options.seed)
     tolerance, focus = options.feasibility_tol, int(options.numeric_focus)
-    everything = [list(range(count)) for count in attempt.game.shape]
-    yield Numerics(tolerance, focus, seed, options.normalize, everything)
-    # A dominated strategy's penalty squeezes the payoffs that matter into a sliver of [0, 1].
-    kept = undominated(attempt.game.table)
+    yield Numerics(tolerance, focus, seed, options.normalize, dispatcher.kept(False))
+    kept = dispatcher.kept(True)
     for step, (tighter, sharper) in enumerate(_RETRIES, 1):
         yield Numerics(min(tolerance, tighter), max(focus, sharper), seed + step, "player", kept)
 
 
-def _settle(attempt: Attempt, point: Profile, numerics: Numerics) -> Equilibrium | None:
+def _settle(attempt: Attempt, point: Profile, zeros: list[float]) -> Equilibrium | None:
     as_it_is = attempt.judge(point)
     if attempt.options.no_polish:
         return as_it_is
@@ -103,15 +105,14 @@ def _settle(attempt: Attempt, point: Profile, numerics: Numerics) -> Equilibrium
         if time.perf_counter() > attempt.deadline + _GRACE:
             raise OutOfTime
 
-    for multiple in _ZEROS:
-        zero = multiple * numerics.feasibility_tol
+    for zero in zeros:
         guess = as_profile([[p if p > zero else 0.0 for p in mix] for mix in point])
         if guess and (profile := polish(attempt.game.table, guess, _MENDS, poll)):
             return attempt.accept_polished(profile)
     return None
 
 
-def _numerical_failure(attempt: Attempt) -> GaveUp:
+def numerical_failure(attempt: Attempt) -> GaveUp:
     return GaveUp(
         f"{_solver(attempt)} gave no point that is an equilibrium, even with tighter numerics"
     )

@@ -1,10 +1,8 @@
 """What runs in the solver's own process, where it can be killed and its printing does no harm."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import NDArray
 
 from nashqcp.errors import NashqcpError, OutputError, reason
 from nashqcp.methods.miqcp.backend import (
@@ -17,8 +15,7 @@ from nashqcp.methods.miqcp.backend import (
     Unlicensed,
     backend,
 )
-from nashqcp.methods.miqcp.formulations import formulate
-from nashqcp.methods.miqcp.normalize import Target
+from nashqcp.methods.miqcp.program import Program
 from nashqcp.solving.registry import SOLVERS
 from nashqcp.system.isolation import Emit, silence
 
@@ -27,8 +24,8 @@ from nashqcp.system.isolation import Emit, silence
 class Job:
     solver: str
     formulation: str
-    payoffs: NDArray[np.float64]
-    target: Target | None
+    build: Callable[[str], Program]
+    """From the formulation's name. It is pickled, which costs less than the program would."""
     settings: Settings
     same_mix: list[list[int]]
     model_file: str | None = None
@@ -39,7 +36,7 @@ def work(emit: Emit, job: Job) -> Outcome:
     with silence(not job.settings.verbose):
         solver, model = _import(job.solver), None
         try:
-            program = formulate(job.formulation, job.payoffs, job.target)
+            program = job.build(job.formulation)
             program.equate(job.same_mix)
             model = solver.load(program, job.settings)
             if job.model_file:

@@ -2,6 +2,7 @@
 
 from libc.math cimport exp, fabs, sqrt
 
+from nashqcp.methods.path.equations cimport inner
 from nashqcp.numerics.lu cimport back_substitute, factor
 from nashqcp.numerics.thread_pool cimport SERIAL
 from nashqcp.numerics.vector cimport padded
@@ -51,11 +52,8 @@ cdef class BorderedEquations(Equations):
 
     cdef bint orient(self, int sign, double* correction, double* tangent) noexcept:
         """From any correction and tangent, to the shortest and the unit one."""
-        cdef double length = 0, along = 0
+        cdef double length = inner(self, tangent, tangent), along = inner(self, correction, tangent)
         cdef Py_ssize_t at
-        for at in range(self.size):
-            length += tangent[at] * tangent[at]
-            along += correction[at] * tangent[at]
         cdef double unit = sign / sqrt(length)
         along /= length
         for at in range(self.size):

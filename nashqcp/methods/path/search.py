@@ -13,7 +13,7 @@ from nashqcp.result import Equilibrium
 from nashqcp.solving.attempt import Attempt, GaveUp
 from nashqcp.solving.regret import as_profile
 
-PATHS_BEFORE_HAND_OVER, _PATHS_ALONE, _PATHS_WITHOUT_ALTERNATIVE = 24, 200, 1000
+PATHS_BEFORE_HAND_OVER, PATHS_ALONE, _PATHS_WITHOUT_ALTERNATIVE = 24, 200, 1000
 _MOST_PAYOFFS_FOR_COMPLETE = 5000  # Beyond this, another path is a far better bet.
 _QUICK_PATHS = 3  # Then every other path is a cautious one.
 # A long path is likely to be a loop, so the first ones are cut short and later ones get more.
@@ -36,9 +36,9 @@ def find(attempt: Attempt, make: Maker | None = None) -> Equilibrium | None:
     alone = attempt.options.method == "path"
     large = not make and attempt.game.payoffs.size > _MOST_PAYOFFS_FOR_COMPLETE
     paths = (
-        _PATHS_ALONE if alone else _PATHS_WITHOUT_ALTERNATIVE if large else PATHS_BEFORE_HAND_OVER
+        PATHS_ALONE if alone else _PATHS_WITHOUT_ALTERNATIVE if large else PATHS_BEFORE_HAND_OVER
     )
-    with closing(_Paths(attempt, make)) as search:
+    with closing(Paths(attempt, make)) as search:
         for profile in search.ends(paths):
             return attempt.accept_polished(profile)
     closest = attempt.closest
@@ -52,17 +52,21 @@ def find(attempt: Attempt, make: Maker | None = None) -> Equilibrium | None:
 
 
 def samples(attempt: Attempt, effort: int, make: Maker | None = None) -> Iterator[Equilibrium]:
-    with closing(_Paths(attempt, make)) as search:
+    with closing(Paths(attempt, make)) as search:
         yield from filter(None, map(attempt.judge, search.ends(effort)))
 
 
-class _Paths:
+class Paths:
     def __init__(self, attempt: Attempt, make: Maker | None) -> None:
         self._attempt, self._make = attempt, make
         self._report_at = attempt.started + _SECONDS_BETWEEN_REPORTS
         self._pool: ThreadPool | None = None
         self._limits: AbstractContextManager[object] | None = None
-        self._tracker: Tracker | None = None
+        self._equations: Equations | None = None
+
+    def watch(self, equations: Equations) -> None:
+        """Have `poll` judge their position now and then."""
+        self._equations = equations
 
     def _of_table(self, poll: Callable[[], None]) -> Equations:
         attempt, game = self._attempt, self._attempt.game
@@ -78,10 +82,11 @@ class _Paths:
             self._limits = blas.limited(attempt.threads)
         return equations
 
-    def ends(self, paths: int) -> Iterator[Profile]:
+    def ends(self, paths: int, strategies: int = 0) -> Iterator[Profile]:
         attempt = self._attempt
-        tracker = self._tracker = Tracker((self._make or self._of_table)(self._poll), self._poll)
-        budget = _JACOBIANS + _JACOBIANS_PER_STRATEGY * sum(attempt.game.shape)
+        self._equations = (self._make or self._of_table)(self.poll)
+        tracker = Tracker(self._equations, self.poll)
+        budget = _JACOBIANS + _JACOBIANS_PER_STRATEGY * (strategies or sum(attempt.game.shape))
         budget *= _PATIENCE_OFF_TABLES if self._make else 1
         for path in range(paths):
             seed = (int(attempt.options.seed) * 1_000_003 + path) % 2**64
@@ -100,10 +105,10 @@ class _Paths:
             self._limits.__exit__(None, None, None)
         if self._pool:
             self._pool.close()
-        # The tracker holds a copy of the payoffs, and a reference back to this object.
-        self._tracker = None
+        # They hold a copy of the payoffs, and a reference back to this object.
+        self._equations = None
 
-    def _poll(self) -> None:
+    def poll(self) -> None:
         now = time.perf_counter()
         if now > self._report_at or now > self._attempt.deadline:
             self._judge_position()
@@ -111,5 +116,5 @@ class _Paths:
         self._attempt.poll()
 
     def _judge_position(self) -> None:
-        if self._tracker and (profile := as_profile(self._tracker.equations.position())):
+        if self._equations and (profile := as_profile(self._equations.position())):
             self._attempt.judge(profile)

@@ -3,9 +3,9 @@
 cimport cython
 from libc.math cimport INFINITY, log, sqrt
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from nashqcp.methods.path.equations cimport Equations
+from nashqcp.methods.path.equations cimport Equations, inner
 from nashqcp.numerics.vector cimport Arena
 
 # Where a path starts. Uneven weights break the bifurcations of symmetric games.
@@ -27,6 +27,11 @@ cdef double LEAST_CONTRACTION = 0.6
 cdef int MOST_CORRECTIONS = 4
 cdef double SHRINK_ON_REJECTION = 0.22
 cdef double CAUTION = 0.2  # Scales the distances and the turn on a cautious path.
+
+# A large system's path is followed with care, and where its step collapses, again with more.
+cdef double LARGE_CARE = 0.3, LARGE_LEAST_COSINE = 0.8
+cdef double COLLAPSE = 0.02, LAST_COLLAPSE = 1e-4, CARE_ON_RETRACING = 0.2
+cdef int POINTS_BACK = 3, STEPS_WITH_MORE_CARE = 10, MOST_RETRACINGS = 25
 
 # When to guess the support, and when to give up.
 cdef double FIRST_GUESS_AT = 4, GUESS_EVERY = 0.9  # In t
@@ -70,14 +75,28 @@ cdef class Tracker:
         """
         cdef Py_ssize_t last = self.jacobians + budget, steps = 0
         cdef double guess_at = FIRST_GUESS_AT, t = 0
-        cdef double last_t = LAST_CAUTIOUS_T if cautious else LAST_T
+        cdef double last_t = (LAST_CAUTIOUS_T if cautious else LAST_T) + self.equations.further
         cdef double spread = CAUTIOUS_WEIGHT_SPREAD if cautious else WEIGHT_SPREAD
         self.equations.prepare(seed, spread, cautious)
         if not self.begin():
             return None
-        while self.jacobians < last and LEAST_T < t < last_t and self.step > SHORTEST_STEP:
-            if not self.advance(CAUTION if cautious else 1):
+        cdef double care = CAUTION if cautious else LARGE_CARE if self.equations.is_large else 1
+        cdef int retracings = 0, wary = 0
+        cdef double shortest = LAST_COLLAPSE if self.equations.is_large else 1
+        trail = []
+        while self.jacobians < last and LEAST_T < t < last_t and self.step > SHORTEST_STEP * shortest:
+            if not self.advance(care * (CARE_ON_RETRACING if wary > 0 else 1)):
+                if trail and self.step < (LAST_COLLAPSE if wary > 0 else COLLAPSE) * trail[len(trail) - 1][2]:
+                    if (retracings := retracings + 1) > MOST_RETRACINGS:
+                        return None
+                    del trail[max(1, len(trail) - POINTS_BACK * (3 if wary > 0 else 1)) :]
+                    self.return_to(trail[len(trail) - 1])
+                    wary = STEPS_WITH_MORE_CARE
                 continue
+            if self.equations.is_large:
+                trail.append(self.footprint())
+                del trail[: max(0, len(trail) - 5 * POINTS_BACK)]
+                wary -= 1
             t, steps = self.point[self.size - 1], steps + 1
             if t >= guess_at or (steps >= MOST_STEPS_BETWEEN_GUESSES and t > FIRST_GUESS_AT):
                 guess_at, steps = t + GUESS_EVERY, 0
@@ -85,6 +104,17 @@ cdef class Tracker:
                 if profile is not None:
                     return profile
         return None
+
+    cdef tuple footprint(self):
+        cdef Py_ssize_t length = self.size * sizeof(double)
+        return (<char*>self.point)[:length], (<char*>self.tangent)[:length], self.step
+
+    cdef int return_to(self, tuple footprint) except -1:
+        memcpy(self.point, <char*>footprint[0], self.size * sizeof(double))
+        memcpy(self.tangent, <char*>footprint[1], self.size * sizeof(double))
+        memset(self.bend, 0, self.size * sizeof(double))
+        self.step = SHRINK_ON_REJECTION * footprint[2]
+        return 0
 
     cdef int begin(self) except -1:
         """Find the path where μ is large enough for p to be near its weights."""
@@ -126,6 +156,7 @@ cdef class Tracker:
         """Predict along a parabola and correct. Either way, choose the next step's length."""
         cdef Py_ssize_t index, iteration
         cdef double step = self.step, allowed = REJECTED_DISTANCE * care
+        cdef double least_cosine = LARGE_LEAST_COSINE if self.equations.is_large else LEAST_COSINE
         cdef double distance, missed_by = 0, cosine = 0, growth
         for index in range(self.size):
             self.trial[index] = self.point[index] + step * (
@@ -135,11 +166,13 @@ cdef class Tracker:
         for iteration in range(MOST_CORRECTIONS):
             if not self.linearise(self.trial):
                 return False
-            distance, cosine = self.equations.distance(self.correction), 0
+            distance = self.equations.distance(self.correction)
+            cosine = self.orientation * inner(self.equations, self.trial_tangent, self.tangent)
+            if self.equations.metric:
+                cosine /= sqrt(inner(self.equations, self.tangent, self.tangent))
             for index in range(self.size):
-                cosine += self.orientation * self.trial_tangent[index] * self.tangent[index]
                 self.trial[index] += self.correction[index]
-            if not (cosine > LEAST_COSINE and distance < allowed):
+            if not (cosine > least_cosine and distance < allowed):
                 return False
             missed_by, allowed = max(missed_by, distance), LEAST_CONTRACTION * distance
             if distance < AIMED_DISTANCE * care:

@@ -1,0 +1,164 @@
+"""Newton's method on the ties that an equilibrium of a tree needs, in floats and in fractions."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from nashqcp.games.tree.sequences import Numbers, Sequences
+
+_STEPS, _MENDS, _REFINEMENTS = 12, 10, 20
+_RANK, _ROUNDING = 1e-9, 1e-14
+_MOST_WORK = 3e7  # Unknowns times leaves
+
+
+class Indifference:
+    """The unknowns are the played probabilities but the likeliest of each set.
+
+    A tie compares the earnings of two plans from one set on. There is one for each unknown that
+    its player reaches, and one for each better reply that turns up.
+    """
+
+    def __init__(self, form: Sequences, behavior: Numbers, poll: Callable[[], None]) -> None:
+        self._form, self._poll, self.behavior = form, poll, behavior.copy()
+        self._after = defaultdict[int, list[int]](list)
+        for own, before in enumerate(form.before):
+            self._after[before].append(own)
+        self._bases = [max(actions, key=behavior.__getitem__) for _, actions in form.sets()]
+        self._set_of = [own for own, actions in form.sets() for _ in actions]
+        self._replies: list[tuple[list[int], list[int]]] = []
+        self._choose_unknowns()
+
+    @property
+    def is_too_large(self) -> bool:
+        return len(self._unknowns) * len(self._form.luck) > _MOST_WORK
+
+    def polish(self) -> Numbers | None:
+        for _ in range(_MENDS):
+            self._newton(self._unknowns)
+            if not self.behavior.min(initial=0) >= 0:
+                self.behavior = self._summed(np.nan_to_num(self.behavior).clip(0, 1))
+                self._choose_unknowns()
+            elif not self._add_replies(*self._form.losses(self.behavior), _ROUNDING):
+                return self.behavior
+        return None
+
+    def fractions(self, exact: Sequences, denominator: int) -> Numbers | None:
+        """An exact equilibrium, in which free probabilities have at most this denominator."""
+        start = self.behavior
+        for _ in range(_MENDS):
+            self.behavior = start.copy()
+            pivots = [self._unknowns[at] for at in _pivot_columns(self._jacobian(self._unknowns))]
+            guess = np.array(
+                [Fraction(p).limit_denominator(denominator) for p in start.tolist()], object
+            )
+            self.behavior = guess.astype(float)
+            self.behavior[pivots] = start[pivots]
+            self.behavior = self._summed(self.behavior)
+            self._newton(pivots)
+            if (
+                not self.behavior.min(initial=0) > -_RANK
+                or (found := self._refined(exact, guess, pivots)) is None
+            ):
+                break
+            if min(found, default=0) < 0:
+                break
+            if not self._add_replies(*exact.losses(found), 0):
+                self.behavior = start
+                return found
+        self.behavior = start
+        return None
+
+    def _choose_unknowns(self) -> None:
+        reached = self._form.realised(self.behavior)
+        self._unknowns = [
+            at for at, own in enumerate(self._set_of) if reached[at] and at != self._bases[own]
+        ]
+        self._ties = [self._tie(at, self._bases) for at in self._unknowns] + self._replies
+
+    def _tie(self, action: int, choices: list[int]) -> tuple[list[int], list[int]]:
+        plans = [action], [self._bases[self._set_of[action]]]
+        for plan, own_choices in zip(plans, (choices, self._bases), strict=True):
+            for at in plan:
+                plan.extend(own_choices[own] for own in self._after.get(at, ()))
+        return plans
+
+    def _add_replies(self, losses: Numbers, best: list[int], rounding: float) -> bool:
+        sets = {self._set_of[at] for at in np.flatnonzero(losses > rounding)}
+        added = [self._tie(best[own], best) for own in sorted(sets)]
+        self._replies += added
+        self._ties += added
+        return bool(added)
+
+    def _summed(self, behavior: Numbers) -> Numbers:
+        for own, actions in self._form.sets():
+            behavior[self._bases[own]] = 1 - sum(
+                behavior[at] for at in actions if at != self._bases[own]
+            )
+        return behavior
+
+    def _residuals(self, form: Sequences, behavior: Numbers) -> Numbers:
+        self._poll()
+        earnings = form.earnings(behavior)
+        return np.array(
+            [earnings[one].sum() - earnings[other].sum() for one, other in self._ties],
+            behavior.dtype,
+        )
+
+    def _jacobian(self, unknowns: list[int]) -> Numbers:
+        """Earnings are linear in the mix at any one set, so a whole step gives the slope."""
+        rows, columns, signs = [], [], []
+        for row, plans in enumerate(self._ties):
+            for plan, sign in zip(plans, (1, -1), strict=True):
+                rows += [row] * len(plan)
+                columns += plan
+                signs += [sign] * len(plan)
+        here, found = self._form.earnings(self.behavior), np.zeros((len(self._ties), len(unknowns)))
+        places, sides = (np.array(own, np.intp) for own in (columns, rows))
+        for column, at in enumerate(unknowns):
+            self._poll()
+            moved = self.behavior.copy()
+            moved[[at, self._bases[self._set_of[at]]]] += 1, -1
+            changes = (self._form.earnings(moved) - here)[places] * signs
+            found[:, column] = np.bincount(sides, changes, len(self._ties))
+        return found
+
+    def _newton(self, unknowns: list[int]) -> None:
+        for _ in range(_STEPS if unknowns else 0):
+            residuals = self._residuals(self._form, self.behavior)
+            if not _ROUNDING / 100 < abs(residuals).max() < 1e6:
+                return
+            step = np.linalg.lstsq(self._jacobian(unknowns), residuals, _RANK)[0]
+            self.behavior[unknowns] -= step
+            self._summed(self.behavior)
+            if abs(step).max() < 1e-12:
+                return
+
+    def _refined(self, exact: Sequences, guess: Numbers, pivots: list[int]) -> Numbers | None:
+        """Exact residuals gain some twelve digits a round, until simple fractions show."""
+        inverse, error = np.linalg.pinv(self._jacobian(pivots)), 1e-13
+        guess[pivots] = [*map(Fraction, self.behavior[pivots])]
+        for _ in range(_REFINEMENTS):
+            simple = guess.copy()
+            simple[pivots] = [
+                p.limit_denominator(int(0.1 * error**-0.5) + 1) for p in guess[pivots]
+            ]
+            if not self._residuals(exact, self._summed(simple)).any():
+                return simple
+            step = inverse @ self._residuals(exact, self._summed(guess)).astype(float)
+            if not 0 < (length := abs(step).max(initial=0)) < 1e3 * error:
+                return None
+            guess[pivots] -= [*map(Fraction, step)]
+            error = max(length * 1e-9, 1e-290)
+        return None
+
+
+def _pivot_columns(matrix: Numbers) -> list[int]:
+    """Independent ones, the longest first."""
+    found, rest = list[int](), matrix.copy()
+    while rest.size and (lengths := np.linalg.norm(rest, axis=0)).max() > _RANK:
+        found.append(int(lengths.argmax()))
+        unit = rest[:, found[-1]] / lengths.max()
+        rest -= np.outer(unit, unit @ rest)
+    return found

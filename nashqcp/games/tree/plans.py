@@ -1,0 +1,180 @@
+"""A tree's reduced strategic form, in Gambit's order: whole plans, their names and payoffs."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nashqcp.errors import InputError
+from nashqcp.game import Game
+from nashqcp.games.tree.nodes import LEAF
+from nashqcp.games.tree.tree import Tree
+from nashqcp.labels import distinct
+from nashqcp.numerics.echelon import over_one
+
+_ASTRONOMIC = 10**40
+Plan = tuple[int, ...]
+Mask = NDArray[np.bool_]
+
+
+def counts(tree: Tree) -> list[int]:
+    """Each player's number of plans; with imperfect recall, a bound."""
+    # A plan picks an action at each set that it reaches: sum over actions, product over sets.
+    after, found = [1] * tree.first[-1], [1] * len(tree.players)
+    for at, before in reversed([*enumerate(tree.whole.befores())]):
+        product, place = (
+            (after, before) if before < len(after) else (found, tree.nodes.sets[at].player)
+        )
+        product[place] = min(
+            product[place] * sum(after[tree.first[at] : tree.first[at + 1]]), _ASTRONOMIC
+        )
+    for player in tree.whole.forgetful:
+        found[player] = min(math.prod(tree.shape[at] for at in tree.sets_of[player]), _ASTRONOMIC)
+    return found
+
+
+class Plans:
+    """`choices[i]` has player i's plans. Each lists its actions' positions in a flat behaviour."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._tree, self.choices = tree, [list[Plan]([()]) for _ in tree.players]
+        self._ways: dict[int, str] = {}
+        if not tree.whole.forgetful:
+            for at, before in enumerate(tree.whole.befores()):
+                self._branch(at, before, ())
+            return
+        for node in np.flatnonzero(tree.nodes.places >= 0).tolist():
+            at, steps = int(tree.nodes.places[node]), tree.nodes.history(node)
+            own = tree.sets_of[tree.nodes.sets[at].player]
+            needs = [tree.first[place] + k for place, k in steps if place in own]
+            self._branch(at, needs[-1] if needs else tree.first[-1], needs)
+        self.choices = [[tuple(sorted(plan)) for plan in own] for own in self.choices]
+
+    def _branch(self, at: int, before: int, needs: Sequence[int]) -> None:
+        """Split each plan that gets to this set, and has no action there yet."""
+        player, first = self._tree.nodes.sets[at].player, self._tree.first
+        actions, plans = range(first[at], first[at + 1]), []
+        forgets = self._tree.whole.forgetful
+        for plan in self.choices[player]:
+            arrives = before == first[-1] or before in plan
+            if arrives and not (forgets and ({*needs} - {*plan} or {*actions} & {*plan})):
+                plans += [(*plan, action) for action in actions]
+            else:
+                plans.append(plan)
+        self.choices[player] = plans
+
+    @cached_property
+    def names(self) -> tuple[tuple[str, ...], ...]:
+        """A plan's actions. A name that recurs is told apart by the moves that lead to it."""
+        tree, found = self._tree, []
+        spelt = [_spelt(own.actions) for own in tree.nodes.sets]
+        spelt += [_spelt(own.actions) for own in tree.nodes.events[::-1]]
+        texts = [*itertools.chain(*spelt[: len(tree.shape)])]
+        for sets, plans in zip(tree.sets_of, self.choices, strict=True):
+            used, places = {*itertools.chain(*plans)}, defaultdict[str, list[tuple[int, int]]](list)
+            for at in sets:
+                for action in used.intersection(range(tree.first[at], tree.first[at + 1])):
+                    places[texts[action]].append((at, action))
+            for name, own in places.items():
+                ways = [self._way_to(at, spelt) for at, _ in own] if len(own) > 1 else []
+                for (_, action), way in zip(own, ways if len({*ways}) > 1 else (), strict=False):
+                    texts[action] = f"{name} after {way}" if way else name
+            rows = ["; ".join([texts[action] for action in plan]) or "(no move)" for plan in plans]
+            found.append(distinct(rows))
+        return tuple(found)
+
+    def _way_to(self, at: int, spelt: list[Sequence[str]]) -> str:
+        """`spelt` has the sets' actions from its start, and chance's from its end."""
+        if at not in self._ways:
+            steps = self._tree.nodes.history(self._tree.members[at][0])
+            self._ways[at] = "/".join([spelt[place + (place < 0)][k] for place, k in steps])
+        return self._ways[at]
+
+    def mixed(self, behavior: Sequence[Any]) -> list[list[Any]]:
+        """The mixes of plans that a flat behaviour amounts to, in floats or in fractions."""
+        one, chance = type(behavior[0])(1) if behavior else 1.0, behavior.__getitem__
+        return [[math.prod(map(chance, plan), start=one) for plan in own] for own in self.choices]
+
+    def behavior(self, mixes: Sequence[Sequence[Any]]) -> list[list[Any]]:
+        """Each set's mix, given that the plan gets there; an even one if none does."""
+        one = type(mixes[0][0])(1)
+        weights = [0 * one] * self._tree.first[-1]
+        for plan, probability in zip(
+            itertools.chain(*self.choices), itertools.chain(*mixes), strict=True
+        ):
+            for action in plan if probability else ():
+                weights[action] += probability
+        sets = [own if any(own) else [one] * len(own) for own in self._tree.split(weights)]
+        return [[weight / sum(own) for weight in own] for own in sets]
+
+    def table(self) -> Game:
+        tree, leaves = self._tree, [*self._leaves()]
+        tops, unit = over_one(u for _, payoffs in leaves for u in payoffs)
+        small = max(sum(map(abs, tops)), unit) < 2**53
+        sums = np.zeros((*map(len, self.choices), len(tree.players)), np.int64 if small else object)
+        for (masks, _), own in zip(
+            leaves, np.array(tops, sums.dtype).reshape(len(leaves), -1), strict=True
+        ):
+            sums[np.ix_(*masks)] += own
+        sums = np.moveaxis(sums, -1, 0)
+        try:
+            payoffs = np.asarray(sums / unit, np.float64)
+        except OverflowError:
+            raise InputError("a sum of payoffs is outside the range of a double") from None
+        numerals = partial(_fractions, sums, unit)
+        return Game(
+            payoffs,
+            players=tree.players,
+            strategies=self.names,
+            title=tree.title,
+            numerals=numerals,
+        )
+
+    def _leaves(self) -> Iterator[tuple[tuple[Mask, ...], list[Fraction]]]:
+        """The plans that lead to each leaf, and its payoffs times its chance."""
+        tree, nodes = self._tree, self._tree.nodes
+        takes = [
+            np.zeros(len(self.choices[own.player]), bool) for own in nodes.sets for _ in own.actions
+        ]
+        for plans in self.choices:
+            for row, plan in enumerate(plans):
+                for action in plan:
+                    takes[action][row] = True
+        path = [(0, Fraction(1), tuple(np.ones(len(plans), bool) for plans in self.choices))]
+        for node, (parent, branch) in enumerate(
+            zip(nodes.parents.tolist(), nodes.branches.tolist(), strict=True)
+        ):
+            while path[-1][0] != parent:
+                path.pop()
+            _, chance, masks = path[-1]
+            if node and (at := int(nodes.places[parent])) >= 0:
+                player = nodes.sets[at].player
+                mask = masks[player] & takes[tree.first[at] + branch]
+                masks = (*masks[:player], mask, *masks[player + 1 :])
+            elif node:
+                chance *= nodes.events[LEAF - 1 - at].chances[branch]
+            path.append((node, chance, masks))
+            if nodes.places[node] == LEAF:
+                yield masks, [chance * u for u in nodes.payoffs[nodes.outcomes[node]]]
+
+
+def _fractions(sums: NDArray[Any], unit: int) -> NDArray[Any]:
+    listed = sums.ravel().tolist()
+    known = {top: Fraction(top, unit) for top in {*listed}}
+    return np.array([*map(known.__getitem__, listed)], object).reshape(sums.shape)
+
+
+def _spelt(labels: tuple[str, ...]) -> Sequence[str]:
+    """As Gambit does, number the labels that are empty or repeated."""
+    if all(labels) and len({*labels}) == len(labels):
+        return labels
+    seen = defaultdict[str, Iterator[int]](lambda: itertools.count(1))
+    return [own if own and labels.count(own) == 1 else f"{own}_{next(seen[own])}" for own in labels]

@@ -1,0 +1,1 @@
+"""Trees, solved a subgame at a time."""

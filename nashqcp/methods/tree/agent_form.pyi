@@ -1,0 +1,3 @@
+from nashqcp.methods.tree.equations import TreeEquations
+
+class AgentEquations(TreeEquations): ...

@@ -1,0 +1,103 @@
+"""Chooses between a tree and its strategic form, and gives the answer in both where it can."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from fractions import Fraction
+
+from nashqcp.games.tree.game import TreeGame
+from nashqcp.labels import distinct
+from nashqcp.result import Equilibrium, Result
+from nashqcp.solving.attempt import Attempt, GaveUp
+
+_OF_THE_GAME = (
+    "source",
+    "title",
+    "players",
+    "strategies",
+    "digest",
+    "information_sets",
+    "perfect_recall",
+    "gambit_order",
+)
+_OF_THE_ANSWER = [field.name for field in fields(Result) if field.name not in _OF_THE_GAME]
+
+
+def solve(attempt: Attempt, answer: Callable[[Attempt], None]) -> None:
+    game: TreeGame = attempt.subject
+    options, result, tree = attempt.options, attempt.result, game.tree
+    result.information_sets = tree.by_player(
+        [
+            {"number": own.number, "label": own.label, "actions": [*distinct(own.actions)]}
+            for own in tree.nodes.sets
+        ]
+    )
+    result.perfect_recall = not tree.whole.forgetful
+    result.gambit_order = [sorted(range(len(own)), key=own.__getitem__) for own in tree.sets_of]
+    result.complete = False if options.lists else None
+    on_table = _is_for_the_table(attempt)
+    has_plans = on_table or (
+        options.form == "auto" and game.is_as_gambit_wants and not game.why_no_table
+    )
+    inner = attempt.on(game.strategic if on_table else tree)
+    try:
+        answer(inner)
+        if inner.result.status == "failed" and has_plans and not (on_table or options.refine):
+            attempt.note(f"the strategic form is used, since on the tree {inner.result.error}")
+            inner, on_table = attempt.on(game.strategic), True
+            answer(inner)
+    finally:
+        for name in _OF_THE_ANSWER:
+            setattr(result, name, getattr(inner.result, name))
+        result.strategies = [*map(list, game.strategies)] if has_plans else []
+        for found in filter(None, (*result.equilibria, result.best_found)):
+            if on_table:
+                _add_behavior(game, found)
+            else:
+                _from_sets(game, found, has_plans)
+    if options.certify and has_plans and not on_table and result.equilibria:
+        from nashqcp.proof.trees import certify_plans
+
+        result.equilibria = [certify_plans(attempt, result.equilibria[0])]
+
+
+def _is_for_the_table(attempt: Attempt) -> bool:
+    game: TreeGame = attempt.subject
+    options, cause = attempt.options, attempt.options.needs_table
+    for_miqcp = options.miqcp_first or options.method == "miqcp"
+    if game.tree.whole.forgetful:
+        name = game.players[min(game.tree.whole.forgetful)]
+        if options.refine or options.form == "tree":
+            flag = "--refine" if options.refine else "--form tree"
+            raise GaveUp(f"{flag} needs perfect recall, and the recall of {name} is imperfect")
+        attempt.note(
+            f"the recall of {name} is imperfect, so this is the strategic form's answer: it mixes"
+            " whole plans, and leaves out drawing lots afresh at each set, which may earn more"
+        )
+        cause = "a tree with imperfect recall"
+    elif not cause and for_miqcp and options.form == "auto" and not game.why_no_table:
+        attempt.note(
+            "the MIQCP's flags select the strategic form; --form tree gives a"
+            " subgame-perfect answer"
+        )
+        return True
+    if cause and game.why_no_table:
+        raise GaveUp(f"{cause} needs whole plans, but {game.why_no_table}")
+    return bool(cause)
+
+
+def _add_behavior(game: TreeGame, found: Equilibrium) -> None:
+    found.behavior = game.tree.by_player(game.plans.behavior(found.probabilities))
+    if found.exact:
+        from nashqcp.numerics.rational import fraction_text, to_fraction
+
+        exact: list[list[Fraction]] = game.plans.behavior(
+            [[*map(to_fraction, mix)] for mix in found.exact]
+        )
+        found.exact_behavior = game.tree.by_player([[*map(fraction_text, mix)] for mix in exact])
+
+
+def _from_sets(game: TreeGame, found: Equilibrium, has_plans: bool) -> None:
+    by_set, found.behavior = found.probabilities, game.tree.by_player(found.probabilities)
+    found.probabilities = game.plans.mixed([p for mix in by_set for p in mix]) if has_plans else []
+    if found.exact is not None:
+        found.exact_behavior, found.exact = game.tree.by_player(found.exact), None

@@ -1,0 +1,78 @@
+"""The central path, on each part of a tree that backward induction cannot settle."""
+
+from __future__ import annotations
+
+import math
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, Any
+
+from nashqcp.games.interface import Profile
+from nashqcp.games.tree.subgames import Part
+from nashqcp.methods.path.search import PATHS_ALONE, PATHS_BEFORE_HAND_OVER, Paths
+from nashqcp.methods.tree.agent_form import AgentEquations
+from nashqcp.methods.tree.equations import TreeEquations
+from nashqcp.methods.tree.induction import Induction
+from nashqcp.methods.tree.sequence_form import SequenceEquations
+from nashqcp.result import Equilibrium
+from nashqcp.solving.attempt import Attempt, GaveUp
+
+if TYPE_CHECKING:
+    from nashqcp.game import Floats
+
+
+def find(attempt: Attempt) -> Equilibrium:
+    if attempt.options.write_model:
+        raise GaveUp("--write-model needs the MIQCP")
+    induction, methods = Induction(attempt), set[str | None]()
+    for part in induction.parts():
+        methods.add(method := settle(attempt, induction, part))
+        if not method:
+            raise GaveUp("no path led to an equilibrium of some subgame; try another --seed")
+    if attempt.options.method == "auto" and "path" not in methods:
+        attempt.result.method = "interior-point" if methods else "induction"
+    return induction.judged()
+
+
+def settle(attempt: Attempt, induction: Induction, part: Part) -> str | None:
+    """The method that did it."""
+    options = attempt.options
+    kind: type[TreeEquations] = AgentEquations if options.refine else SequenceEquations
+    equations = kind(
+        part, induction.tree.live_ranges, options.tolerance, options.normalize == "paper"
+    )
+
+    def show(behavior: Floats, t: float) -> Profile:
+        attempt.progress.detail = f"μ = {math.exp(-t):.1e}"
+        return induction.profile_with(part, behavior)
+
+    with ExitStack() as stack:
+        search = stack.enter_context(closing(Paths(attempt, lambda _: equations)))
+        equations.show, method, found = show, "path", None
+        equations.make_sparse(lambda *pattern: _sparse(stack, *pattern))
+        if (
+            equations.sparse
+            and options.method == "auto"
+            and isinstance(equations, SequenceEquations)
+            and equations.is_constant_sum()
+        ):
+            search.watch(equations)
+            if (found := equations.interior_point(search.poll)) is not None:
+                method = "interior-point"
+        if found is None:
+            alone = options.method == "path" or options.refine or equations.sparse
+            ended = next(
+                search.ends(PATHS_ALONE if alone else PATHS_BEFORE_HAND_OVER, part.actions), None
+            )
+            if ended is None and not equations.is_near_enough:
+                return None
+    assert equations.best is not None
+    induction.settle(part, equations.best, equations.beliefs)
+    return method
+
+
+def _sparse(stack: ExitStack, *pattern: Any) -> object:
+    from nashqcp.numerics import blas
+    from nashqcp.numerics.sparse import SparseSystem
+
+    stack.enter_context(blas.limited(1))  # The blocks are too small to share out.
+    return SparseSystem(*pattern)

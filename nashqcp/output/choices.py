@@ -1,0 +1,35 @@
+"""An equilibrium as a flat list of choices: strategies, or a tree's actions by information set."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from nashqcp.labels import set_names
+from nashqcp.result import Equilibrium, Result
+
+
+class Mix(NamedTuple):
+    player: int
+    information_set: str
+    """Empty for a mix of strategies."""
+    names: list[str]
+    probabilities: list[float]
+    exact: list[str]
+    beliefs: list[float]
+
+
+def mixes(result: Result, found: Equilibrium, by_set: bool) -> Iterator[Mix]:
+    """A player who never moves has one mix, of nothing."""
+    for player in range(len(result.players)):
+        if not by_set:
+            exact = found.exact[player] if found.exact else []
+            yield Mix(player, "", result.strategies[player], found.probabilities[player], exact, [])
+            continue
+        assert result.information_sets is not None and found.behavior is not None
+        sets = result.information_sets[player]
+        names = set_names([(own["number"], own["label"]) for own in sets])
+        for at, (own, name) in enumerate(zip(sets, names, strict=True)):
+            exact = found.exact_behavior[player][at] if found.exact_behavior else []
+            beliefs = found.beliefs[player][at] if found.beliefs else []
+            yield Mix(player, name, own["actions"], found.behavior[player][at], exact, beliefs)
+        if not sets:
+            yield Mix(player, "", [], [], [], [])
