@@ -1,14 +1,14 @@
 """Fast, checked Nash equilibria of games with any number of players.
 
 >>> import nashqcp
->>> pennies = nashqcp.Game.from_arrays([[1, -1], [-1, 1]], [[-1, 1], [1, -1]])
+>>> pennies = [[1, -1], [-1, 1]], [[-1, 1], [1, -1]]
 >>> nashqcp.solve(pennies).equilibria[0].probabilities
 [[0.5, 0.5], [0.5, 0.5]]
 """
 
 import importlib
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Names are imported on first use, so that the command line can set up NumPy before it loads.
 _HOMES = {
@@ -21,8 +21,13 @@ _HOMES = {
     "Result": "result",
     "SymmetricGame": "games.symmetric.game",
     "UsageError": "errors",
+    "Verification": "verification",
+    "random_game": "library",
     "read_game": "formats.reading",
-    "solve": "policy",
+    "solve": "library",
+    "solve_many": "library",
+    "verify": "library",
+    "write_game": "library",
 }
 __all__ = [
     "Equilibrium",
@@ -34,8 +39,13 @@ __all__ = [
     "Result",
     "SymmetricGame",
     "UsageError",
+    "Verification",
+    "random_game",
     "read_game",
     "solve",
+    "solve_many",
+    "verify",
+    "write_game",
 ]
 
 TYPE_CHECKING = False
@@ -44,8 +54,9 @@ if TYPE_CHECKING:
     from nashqcp.formats.reading import read_game
     from nashqcp.game import Game
     from nashqcp.games.symmetric.game import SymmetricGame
-    from nashqcp.policy import solve
+    from nashqcp.library import random_game, solve, solve_many, verify, write_game
     from nashqcp.result import Equilibrium, Objective, Result
+    from nashqcp.verification import Verification
 else:
 
     def __getattr__(name: str) -> object:

@@ -2,11 +2,23 @@
 
 
 class NashqcpError(Exception):
-    """The base of every error that nashqcp raises on purpose."""
+    """The base of every error that nashqcp raises on purpose. Its one parameter is the sentence.
+
+    >>> issubclass(InputError, NashqcpError)
+    True
+    """
 
 
 class InputError(NashqcpError, ValueError):
-    """A game or a list of profiles that cannot be read."""
+    """A game or a list of profiles that cannot be read.
+
+    Parameters:
+        cause: What is wrong.
+        line, source: Where, if that is known.
+
+    >>> print(InputError("expected a payoff", 3, "a.nfg"))
+    a.nfg: line 3: expected a payoff
+    """
 
     def __init__(self, cause: str, line: int | None = None, source: str | None = None) -> None:
         super().__init__(cause, line, source)
@@ -21,11 +33,24 @@ class InputError(NashqcpError, ValueError):
 
 
 class UsageError(NashqcpError, ValueError):
-    """An option that is out of range, or options that do not go together."""
+    """An option that is out of range, or options that do not go together. Its one parameter is the
+    sentence, which names the options as flags.
+
+    >>> import nashqcp
+    >>> nashqcp.solve(([[1]], [[1]]), time_limit=-1)
+    Traceback (most recent call last):
+    nashqcp.errors.UsageError: --time-limit must be a positive number of seconds, not -1
+    """
 
 
 class OutputError(NashqcpError):
-    """Results could not be written."""
+    """A file could not be written. Its one parameter is the sentence.
+
+    >>> import nashqcp
+    >>> nashqcp.write_game(([[1]], [[1]]), "no/such/folder.nfg")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    nashqcp.errors.OutputError: no/such/folder.nfg: ...
+    """
 
 
 def reason(error: BaseException) -> str:

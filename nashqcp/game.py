@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nashqcp import old_pickles
-from nashqcp.errors import InputError, reason
+from nashqcp.errors import InputError, UsageError, reason
 from nashqcp.games.interface import Assessment, Profile
-from nashqcp.games.table import conditioning
+from nashqcp.games.table import conditioning, frames
 from nashqcp.games.table.payoffs import Table
 from nashqcp.labels import distinct
 from nashqcp.numerics.doubles import finite, summing_exactly
@@ -38,18 +38,18 @@ old_pickles.register()
 
 
 class Game:
-    """Payoffs and names.
+    """A game as a full table of payoffs. `from_arrays` and `read_game` are the easy ways to one.
 
-    `payoffs[i, s1, ..., sn]` is the double nearest to player i's payoff. Where that is not the
-    payoff itself, `numerals` returns an array of the same shape with the numbers as they were
-    given (text, integers or fractions); it is called only if an exact value is needed.
+    Parameters:
+        payoffs: An array in which `payoffs[i, s1, ..., sn]` is what player i earns. As an
+            attribute, it holds the nearest doubles and cannot be changed.
+        players, strategies, title: Names. Missing ones are numbered.
+        numerals: For readers. A function that returns the payoffs as they were given (text,
+            integers or fractions), which is called only if an exact value is needed.
+        rounds_apart: For readers. Whether different numerals never became the same double.
 
-    `rounds_apart` may say that different numerals never became the same double.
-
-    Player i's payoff is `offsets[i] + scales[i] * working[i]`; `working` is `payoffs` itself
-    unless they are badly scaled. Methods compute on `incentives`, which is `working` itself
-    unless rounding would blur a best reply. Then it holds the shortfalls from the best reply,
-    which give the same equilibria.
+    >>> Game(np.zeros((3, 2, 4, 5))).shape
+    (2, 4, 5)
     """
 
     kind = "table"
@@ -94,17 +94,60 @@ class Game:
     ) -> Game:
         """A game from one array for each player, each with an axis for every player.
 
-        Entries may be floats, integers, Fractions, Decimals or text such as "1/3".
+        Parameters:
+            arrays: Nested lists, NumPy arrays or DataFrames. DataFrames bring their labels, and
+                are aligned by them. A float means that double; to give a tenth exactly, write
+                "0.1", Fraction(1, 10) or Decimal("0.1").
+            players, strategies, title: Names. Missing ones are numbered.
 
         >>> Game.from_arrays([[1, -1], [-1, 1]], [[-1, 1], [1, -1]]).shape
         (2, 2)
         """
+        notes: list[str] = []
+        if len(arrays) == 2 and any(map(frames.is_frame, arrays)):
+            arrays, players, strategies, notes = frames.aligned(arrays, players, strategies)
         tables = [_as_given(array) for array in arrays]
         if len({table.shape for table in tables}) != 1:
             shapes = ", ".join(str(table.shape) for table in tables) or "none"
             raise InputError(f"every player needs an array of the same shape, not {shapes}")
         payoffs, numerals = _doubles(tables)
-        return cls(payoffs, players=players, strategies=strategies, title=title, numerals=numerals)
+        game = cls(payoffs, players=players, strategies=strategies, title=title, numerals=numerals)
+        game.notes = notes
+        return game
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: ArrayLike,
+        kind: str | None = None,
+        *,
+        players: Sequence[str] | None = None,
+        strategies: Sequence[Sequence[str]] | None = None,
+        title: str = "",
+    ) -> Game:
+        """A game of two players from the first one's payoffs.
+
+        Parameters:
+            matrix: As an array of `from_arrays`. A DataFrame brings its labels.
+            kind: "zero-sum" if the second player earns minus the matrix, or "symmetric" if its
+                transpose. It may be left out for a matrix that is not square, and for win rates.
+            players, strategies, title: Names. Missing ones are numbered.
+
+        >>> Game.from_matrix([[3, 0], [5, 1]], "symmetric").payoffs[1].tolist()
+        [[3.0, 5.0], [0.0, 1.0]]
+        """
+        from nashqcp.games.table.one_matrix import from_matrix
+
+        if kind not in (None, *MATRIX_KINDS):
+            raise UsageError(f"the kind of a matrix must be {' or '.join(MATRIX_KINDS)}")
+        if frames.is_frame(matrix):
+            _, players, strategies, _ = frames.aligned([matrix], players, strategies)
+        if (table := _as_given(matrix)).ndim != 2:
+            raise InputError(f"an array of shape {table.shape} is not a matrix")
+        _check_shape((2, *table.shape), players, strategies)
+        game = from_matrix(cls.from_arrays(table.ravel()), table.shape, kind, players, strategies)
+        game.title = title
+        return game
 
     def renamed(
         self, *, title: str, players: Sequence[str], strategies: Sequence[Sequence[str]]
@@ -121,7 +164,7 @@ class Game:
         return game
 
     def __repr__(self) -> str:
-        return f"<Game {'x'.join(map(str, self.shape))} {self.source or self.title!r}>"
+        return f"<Game of shape {self.shape} {self.source or self.title!r}>"
 
     def __getstate__(self) -> dict[str, Any]:
         """Plain data, so that a pickle names no code but this class."""
@@ -195,6 +238,11 @@ class Game:
         return conditioning.centred(self)
 
     def _condition(self) -> None:
+        """Player i's payoff is `offsets[i] + scales[i] * working[i]`; `working` is `payoffs` itself
+        unless they are badly scaled. Methods compute on `incentives`, which is `working` itself
+        unless rounding would blur a best reply. Then it holds the shortfalls from the best reply,
+        which give the same equilibria.
+        """
         self.working: Floats = self.payoffs
         self.table = Table(self.working)
         self.offsets = [0.0] * len(self.shape)

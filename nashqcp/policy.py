@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import importlib
 import math
-import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
-from typing import Any, Unpack, cast
+from typing import Any
 
-from nashqcp.errors import UsageError
-from nashqcp.game import Game
 from nashqcp.games.interface import AnyGame
 from nashqcp.result import Equilibrium, Result, Status
 from nashqcp.solving.attempt import (
@@ -23,7 +20,7 @@ from nashqcp.solving.attempt import (
     OutOfTime,
     Progress,
 )
-from nashqcp.solving.options import Keywords, Options
+from nashqcp.solving.options import Options
 from nashqcp.solving.registry import METHODS
 from nashqcp.solving.regret import centroid
 
@@ -33,21 +30,6 @@ _EFFORT_AS_A_LAST_RESORT = 24
 _SYSTEMS_FOR_ALL, _SYSTEMS_FOR_THE_BEST, _FEW_STRATEGIES = 10**13, 10**7, 6
 _LONG_TO_LIST = 16  # Strategies in all
 _SHARE_FOR_SAMPLES = 0.2  # Of the time limit
-
-
-def solve(game: Game | str | os.PathLike[str] | Any, **options: Unpack[Keywords]) -> Result:
-    """Solve a Game, a pygambit game or a game file. The keywords are named as the flags are.
-
-    A game that is not solved gives a Result whose `status` and `error` say why. Options that
-    make no sense raise UsageError, and a file that cannot be read InputError.
-
-    >>> chicken = Game.from_arrays([[0, -1], [1, -5]], [[0, 1], [-1, -5]])
-    >>> solve(chicken, certify=True).equilibria[0].exact
-    [['1', '0'], ['0', '1']]
-    """
-    checked = Options.create(**options)
-    plain = isinstance(game, Game) and not checked.matrix
-    return run(cast(Game, game) if plain else _as_game(game, checked.matrix), checked)
 
 
 def run(game: AnyGame, options: Options, progress: Progress | None = None) -> Result:
@@ -294,21 +276,3 @@ def _certified(attempt: Attempt, equilibrium: Equilibrium) -> Equilibrium:
             attempt.note("the time limit was reached before the proof was finished")
             equilibrium.certified = False
     return equilibrium
-
-
-def _as_game(game: Any, matrix: str | None) -> AnyGame:
-    if getattr(game, "kind", None) == "symmetric" and not matrix:
-        return cast(AnyGame, game)
-    if isinstance(game, str | os.PathLike):
-        from nashqcp.formats.reading import read_game
-
-        return read_game(game, matrix=matrix)
-    if matrix:
-        raise UsageError("--matrix is for one matrix, and this is a whole game")
-    if not type(game).__module__.startswith("pygambit"):
-        raise TypeError(
-            f"solve() takes a Game, a pygambit game or a path, not {type(game).__name__}"
-        )
-    from nashqcp.formats.gambit.bridge import from_pygambit
-
-    return from_pygambit(game)

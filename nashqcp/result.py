@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from nashqcp.errors import UsageError
+
 SCHEMA = 1
 
 Status = Literal["solved", "time_limit", "failed", "error"]
@@ -10,7 +12,24 @@ Status = Literal["solved", "time_limit", "failed", "error"]
 
 @dataclass(slots=True)
 class Equilibrium:
-    """A profile with its recomputed payoffs and regret, and whatever is proved about it."""
+    """A profile with its recomputed payoffs and regret, and whatever is proved about it.
+
+    Attributes:
+        probabilities: For each player, the probability of each strategy.
+        payoffs: What each player expects to earn.
+        epsilon: The most that any player gains by deviating, in the game's units.
+        relative_epsilon: The largest such gain as a share of that player's payoff range.
+        certified: Whether an exact equilibrium is proved to lie within `radius`; None if not tried.
+        exact: Its fractions, as text, if it is proved rational.
+        isolated, index: Whether no other equilibrium is arbitrarily close, and +1 or -1, if proved.
+        behavior, exact_behavior: In a tree, the same for each player, information set and action.
+        beliefs, sequential_epsilon: With `refine="sequential"`, the probability of each node of
+            each set, and the most that is gained at any set.
+
+    >>> import nashqcp
+    >>> nashqcp.solve(([[2, 0], [0, 1]], [[0, 1], [1, 0]]), certify=True).equilibria[0].exact
+    [['1/2', '1/2'], ['1/3', '2/3']]
+    """
 
     probabilities: list[list[float]]
     payoffs: list[float]
@@ -43,7 +62,19 @@ class Equilibrium:
 
 @dataclass(slots=True)
 class Objective:
-    """No equilibrium is better than `bound`; `optimal` if that is within `tolerance` of `value`."""
+    """How good the best equilibrium is, in the game's units.
+
+    Attributes:
+        name: The objective that was asked for.
+        value: What the best equilibrium found reaches; None if none was found.
+        bound: No equilibrium is better than this.
+        optimal: Whether it is proved that `bound` is within `tolerance` of `value`.
+
+    >>> import nashqcp
+    >>> goal = nashqcp.solve(([[2, 0], [0, 1]], [[2, 0], [0, 1]]), objective="welfare").objective
+    >>> goal.value, goal.optimal
+    (4.0, True)
+    """
 
     name: str
     value: float | None
@@ -68,9 +99,26 @@ class Continuum:
         return {name: getattr(self, name) for name in self.__slots__}
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, repr=False)
 class Result:
-    """The outcome for one game. docs/record.md explains each field."""
+    """The outcome for one game. `print` shows it as the command does on a terminal.
+
+    Attributes:
+        status: "solved", "time_limit", "failed", or "error" for a game that could not be read.
+        error: The cause, unless it is solved.
+        equilibria: The profiles that passed the check, each an `Equilibrium`.
+        best_found: If there is none, the closest profile that was seen.
+        complete: With `all` or `pure`, whether it is proved that nothing is missing.
+        objective: With `objective`, an `Objective`.
+        players, strategies: The names, in the order of the probabilities.
+        notes: What happened that was not asked for.
+
+    The others are the fields of the record, which docs/record.md explains.
+
+    >>> import nashqcp
+    >>> nashqcp.solve(([[1, 0], [0, 1]], [[1, 0], [0, 1]]), all=True)
+    <Result solved: 3 extreme equilibria, complete, epsilon 0>
+    """
 
     source: str | None = None
     title: str | None = None
@@ -106,7 +154,39 @@ class Result:
         """An older pickle lacks the newer fields."""
         self.__init__(**state[1])  # type: ignore[misc]
 
+    def __repr__(self) -> str:
+        from nashqcp.views.text import summary
+
+        return f"<Result {summary(self)}>"
+
+    def __str__(self) -> str:
+        from nashqcp.views.text import render
+
+        return render(self).rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        from nashqcp.views.html import render
+
+        return render(self)
+
+    def to_frame(self) -> Any:
+        """The CSV's rows as a pandas DataFrame: one for each strategy of each equilibrium.
+
+        >>> import nashqcp
+        >>> frame = nashqcp.solve(([[1, 0], [0, 1]], [[0, 1], [1, 0]])).to_frame()
+        >>> frame.probability.tolist()
+        [0.5, 0.5, 0.5, 0.5]
+        """
+        from nashqcp.views.csv_rows import COLUMNS, NUMBERS, rows
+
+        try:
+            import pandas
+        except ImportError:
+            raise UsageError("to_frame() needs pandas, which is not installed") from None
+        return pandas.DataFrame([*rows(self)], columns=COLUMNS).astype(NUMBERS)
+
     def to_dict(self) -> dict[str, Any]:
+        """The record that the command writes as JSON."""
         record: dict[str, Any] = {
             "schema": SCHEMA,
             "source": self.source,

@@ -10,10 +10,10 @@ from typing import Any
 
 from nashqcp.errors import InputError
 from nashqcp.numerics.rational import float_above, fraction_text
-from nashqcp.output.columns import align
 from nashqcp.output.profiles import Given
 from nashqcp.proof import regrets as tables
 from nashqcp.solving.options import Options
+from nashqcp.views.columns import align
 
 _LARGEST = Fraction(sys.float_info.max)
 
@@ -22,10 +22,12 @@ _LARGEST = Fraction(sys.float_info.max)
 class Verification:
     """What `verify` returns, with the fields of the command's record.
 
-    `passed` is whether `live_epsilon` is within `tolerance`. `epsilon` is the most that a player
-    gains by deviating; `relative_epsilon` measures that against the player's payoff range, and
-    `live_epsilon` against the payoffs that can matter. `players` has each one's `payoff`,
-    `regret`, `exact_regret` and best `deviation`.
+    Attributes:
+        passed: Whether `live_epsilon` is within `tolerance`.
+        epsilon: The most that a player gains by deviating, in the game's units.
+        relative_epsilon: The largest such gain as a share of that player's payoff range.
+        live_epsilon: The same, as a share of the payoffs that can matter.
+        players: For each, a dict of `payoff`, `regret`, `exact_regret` and the best `deviation`.
 
     >>> import nashqcp
     >>> nashqcp.verify(([[1, 0], [0, 1]], [[1, 0], [0, 1]]), [[1, 0], [0, 1]]).players[0]["regret"]

@@ -2,7 +2,7 @@
 
 import ast
 import doctest
-import importlib
+import inspect
 import re
 import shutil
 from fractions import Fraction
@@ -12,8 +12,10 @@ import pytest
 from examples import examples, output_of, steady
 from running import ROOT, SAMPLES
 
+import nashqcp
 from nashqcp import read_game, solve
-from nashqcp.output.csv_rows import HEADER
+from nashqcp.solving.options import Keywords
+from nashqcp.views.csv_rows import HEADER
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -48,12 +50,20 @@ def test_the_examples_of_formats_are_one_game(save):
     assert blocks(ROOT / "docs" / "record.md", "text") == [("text", HEADER)]
 
 
-@pytest.mark.parametrize(
-    "module", ["nashqcp", "nashqcp.game", "nashqcp.policy", "nashqcp.generate.draw"]
-)
-def test_docstrings(module):
-    failed, attempted = doctest.testmod(importlib.import_module(module))
-    assert attempted and not failed
+@pytest.mark.parametrize("name", nashqcp.__all__)
+def test_each_public_name_has_an_example_that_works(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    public, runner = getattr(nashqcp, name), doctest.DocTestRunner()
+    tests = doctest.DocTestFinder().find(public, name)
+    assert tests[0].examples and not sum(runner.run(test).failed for test in tests)
+    assert f"`{name}" in (ROOT / "docs" / "python.md").read_text()
+    if inspect.isfunction(public):
+        assert all(word in public.__doc__ for word in inspect.signature(public).parameters)
+
+
+def test_the_package_shows_an_example_and_solve_lists_its_keywords():
+    assert doctest.testmod(nashqcp) == (0, 3)
+    assert all(re.search(rf"\b{name}[:,]", solve.__doc__) for name in Keywords.__optional_keys__)
 
 
 @pytest.mark.parametrize("row", table(SAMPLES / "README.md"), ids=lambda row: row[0])

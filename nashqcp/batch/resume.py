@@ -17,11 +17,11 @@ from typing import Any, NamedTuple
 from nashqcp.batch.task import Order, Task, games_of, portable
 from nashqcp.errors import InputError, UsageError, reason
 from nashqcp.labels import counted
-from nashqcp.output.csv_rows import COLUMNS, FIRST_COLUMNS, HEADER, storable
 from nashqcp.output.layouts import LAYOUTS
 from nashqcp.output.sink import Sink, explaining, packing_of, stored_lines, write_whole
 from nashqcp.output.stored import Stored, Torn, csv_records, json_records, peek, source_key
 from nashqcp.system import compression
+from nashqcp.views.csv_rows import COLUMNS, FIRST_COLUMNS, HEADER, storable
 
 _RESUMABLE = ("jsonl", "json", "csv", "tsv")
 

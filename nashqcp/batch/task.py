@@ -4,7 +4,7 @@ import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 from nashqcp import policy
@@ -17,7 +17,7 @@ from nashqcp.formats.text.limits import Limits
 from nashqcp.output.layouts import LAYOUTS
 from nashqcp.result import Result, Status
 from nashqcp.solving.attempt import Progress
-from nashqcp.solving.options import Options
+from nashqcp.solving.options import Options, available_cores
 
 _OWN_DESCRIPTORS = ("/dev/", "/proc/")
 
@@ -40,6 +40,8 @@ class Task(NamedTuple):
     digest: str | None = None
     """Once this is set, the content is one game, decompressed."""
     lines_before: int = 0
+    game: Any = None
+    """Instead of content, the game itself."""
 
 
 class Done(NamedTuple):
@@ -65,6 +67,13 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
+def shared_out(order: Order, jobs: int | None, games: int) -> tuple[Order, int]:
+    """The order with each job's share of the cores as its threads, and the number of jobs."""
+    jobs = max(1, min(jobs or available_cores(), games))
+    threads = order.options.threads or max(1, available_cores() // jobs)
+    return replace(order, options=replace(order.options, threads=threads)), jobs
+
+
 def loaded(task: Task, limits: Limits) -> Task:
     if task.content is not None:
         return task
@@ -76,7 +85,7 @@ def loaded(task: Task, limits: Limits) -> Task:
 
 def games_of(task: Task, order: Order) -> Iterator[Task]:
     """A task for each game of a file or a pipe. From the second on, `#2` and so on end the name."""
-    if task.digest:
+    if task.digest or task.game:
         yield task
         return
     number = 0
@@ -138,7 +147,7 @@ def perform(
         if isinstance(task.content, InputError):
             raise task.content
         assert task.content is not None
-        game = read_document(
+        game = task.game or read_document(
             _document(task.name, task.content, order), task.digest, task.lines_before
         )
         if on_read:
@@ -179,7 +188,7 @@ def cut_short(progress: Progress, order: Order) -> list[Done]:
 
 
 def unsolved(name: str, order: Order, status: Status, why: str) -> Done:
-    result = Result(name, status=status, error=why, question=order.options.question)
+    result = Result(name or None, status=status, error=why, question=order.options.question)
     result.complete = False if order.options.lists else None
     return _done(result, order)
 

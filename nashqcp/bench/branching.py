@@ -7,7 +7,7 @@ from pathlib import Path
 from nashqcp.bench import earlier
 from nashqcp.bench.measure import Comparison, Skipped, without_pure
 from nashqcp.generate.draw import draw
-from nashqcp.policy import solve
+from nashqcp.library import solve
 
 _ALL = ((3, 4, 10), (4, 3, 10), (3, 5, 1), (5, 3, 1))  # Players, strategies, and a share of games
 # The same, with the keywords and the seconds allowed

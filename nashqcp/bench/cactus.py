@@ -1,6 +1,6 @@
 """The plot of games solved against time, a line for each method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from nashqcp.bench.race import Row
 from nashqcp.bench.tables import misses
@@ -10,12 +10,12 @@ from nashqcp.solving.options import PAPER_TOLERANCE
 _DASHES = ("-", "--", ":")
 
 
-def draw(suite: str, rows: Sequence[Row], path: str) -> None:
+def draw(suite: str, rows: Sequence[Row], path: str, say: Callable[[str], None]) -> None:
     panels = {"All games": rows, "Without a pure equilibrium": [r for r in rows if not r.has_pure]}
     panels = {title: own for title, own in panels.items() if own}
     methods = list(dict.fromkeys(row.method for row in rows))
     first, last = min(row.seconds for row in rows) / 1.5, max(row.seconds for row in rows) * 1.5
-    with figure(path, 2 + 4.6 * len(panels), 4.4) as drawing:
+    with figure(path, 2 + 4.6 * len(panels), 4.4, say) as drawing:
         for axes, (title, own) in zip(
             drawing.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
         ):

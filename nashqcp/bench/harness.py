@@ -90,7 +90,7 @@ def run(plan: Plan, folder: Path | None, say: Callable[[str], None]) -> None:
         if comparisons:
             _write(plan.suite, comparisons, [measure.table(plan.suite, comparisons)], folder)
     if rows and folder and can_plot():
-        cactus.draw(plan.suite, rows, str(folder / f"{plan.suite}.png"))
+        cactus.draw(plan.suite, rows, str(folder / f"{plan.suite}.png"), say)
     elif rows and folder:
         say("there is no plot, which needs nashqcp's extra 'plot'")
     if any("gurobi" in row.detail for row in rows):

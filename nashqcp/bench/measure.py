@@ -14,10 +14,10 @@ from nashqcp.bench.tables import Table, ratio
 from nashqcp.errors import NashqcpError
 from nashqcp.formats.registry import WRITERS, function
 from nashqcp.game import Game
+from nashqcp.library import solve
 from nashqcp.methods.pure.scan import first_pure_equilibrium
-from nashqcp.output.columns import duration
-from nashqcp.policy import solve
 from nashqcp.system.isolation import Child
+from nashqcp.views.columns import duration
 
 T = TypeVar("T")
 NASHQCP = (sys.executable, "-P", "-m", "nashqcp")

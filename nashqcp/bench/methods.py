@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from nashqcp import policy
 from nashqcp.bench import baselines, selfplay
 from nashqcp.formats.gambit import nfg
 from nashqcp.game import Game
 from nashqcp.games.interface import Profile
+from nashqcp.library import solve
 from nashqcp.result import Result
 from nashqcp.solving.options import Keywords
 from nashqcp.solving.registry import FORMULATIONS, SELECTABLE, SOLVERS
@@ -49,7 +49,7 @@ def _ours(**keywords: Any) -> Method:
                 "no_polish": True,
                 "numeric_focus": setting.numeric_focus,
             }
-        return partial(policy.solve, game, **options)
+        return partial(solve, game, **options)
 
     def read(result: Result) -> Answer:
         detail = " ".join(filter(None, (result.method, result.solver, result.error)))

@@ -13,7 +13,7 @@ from nashqcp.errors import NashqcpError
 from nashqcp.game import Game
 from nashqcp.games.table.contraction import Contraction
 from nashqcp.generate.draw import draw
-from nashqcp.policy import solve
+from nashqcp.library import solve
 from nashqcp.system.isolation import Emit
 
 SIZES = ((2, 100), (2, 500), (3, 50), (3, 100), (5, 10), (6, 10), (12, 2), (16, 2))

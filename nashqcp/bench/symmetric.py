@@ -13,6 +13,7 @@ from nashqcp.bench.measure import Comparison, apart, fastest, ours
 from nashqcp.games.symmetric.counts import spreads
 from nashqcp.games.symmetric.game import SymmetricGame
 from nashqcp.generate.draw import draw
+from nashqcp.library import solve
 from nashqcp.solving.options import Options
 from nashqcp.system.isolation import Emit
 
@@ -37,8 +38,6 @@ def run(
 
 def _mixed(players: int, actions: int, count: int) -> list[SymmetricGame]:
     """Without a pure equilibrium, which would be found at once."""
-    from nashqcp.policy import solve
-
     games: list[SymmetricGame] = []
     for seed in range(40_000, 50_000):
         if (

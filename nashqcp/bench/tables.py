@@ -8,8 +8,8 @@ from typing import NamedTuple
 from nashqcp.bench.published import SELF_PLAY
 from nashqcp.bench.race import STRICT, Row
 from nashqcp.labels import printable
-from nashqcp.output.columns import align, duration
 from nashqcp.solving.options import PAPER_TOLERANCE, Options
+from nashqcp.views.columns import align, duration
 
 _COMPLETE_STAGES = ("miqcp", "subdivide")
 

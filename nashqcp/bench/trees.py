@@ -19,7 +19,7 @@ from nashqcp.formats.reading import read_game
 from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.writing import text_of
 from nashqcp.games.tree.sequences import Sequences
-from nashqcp.policy import solve
+from nashqcp.library import solve
 from nashqcp.result import Result
 from nashqcp.system.isolation import Child, Crashed, Emit, Overran
 
@@ -30,7 +30,7 @@ _POKER = {
     "Leduc for 2": "leduc_poker",
 }
 _LARGEST = {"Leduc for 3, suits merged": "leduc_poker(players=3,suit_isomorphism=True)"}
-_SECONDS_FOR_THE_LARGEST, _CFR_TIMES = 300, (1, 10, 100)
+_SECONDS_FOR_THE_LARGEST, _SECONDS_FOR_LOGIT, _CFR_TIMES = 300, 60, (1, 10, 100)
 
 
 def run(
@@ -100,15 +100,15 @@ def _poker(name: str, spelling: str, limit: float) -> Iterator[Comparison | Skip
         with closing(Child()) as child:
             yield Comparison(
                 name,
-                f"logit, up to {limit:g} s",
+                f"logit, up to {(allowed := min(limit, _SECONDS_FOR_LOGIT)):g} s",
                 result.seconds,
-                _logit_seconds(child, game, limit),
+                _logit_seconds(child, game, allowed),
             )
     if name == "Leduc for 2" and importlib.util.find_spec("highspy"):
         times = [fastest(1, ours()(game), _linear_program(game)) for _ in range(5)]
         yield Comparison(name, "HiGHS", *np.min(times, axis=0))
     regret, solver, spent = (
-        pyspiel.nash_conv(theirs, _policy(theirs, result), True),
+        pyspiel.nash_conv(theirs, openspiel_policy(theirs, result), True),
         pyspiel.CFRSolver(theirs),
         0.0,
     )
@@ -122,7 +122,7 @@ def _poker(name: str, spelling: str, limit: float) -> Iterator[Comparison | Skip
         yield Comparison(subject, f"CFR after {spent:.2g} s", regret, reached, "regret")
 
 
-def _policy(theirs: Any, result: Result) -> Any:
+def openspiel_policy(theirs: Any, result: Result) -> Any:
     """For OpenSpiel's own judge."""
     import pyspiel
 

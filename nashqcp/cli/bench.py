@@ -60,7 +60,7 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     random          the paper's seven sizes of uniform games
     gamut           its nine GAMUT classes
     iterative       its table of CFR and fictitious play
-    large           random and covariant games up to 5×10, 3×50 and 10×3
+    large           random and covariant games of up to 10 players or 50 strategies
     all-equilibria  --all beside Gambit's enumpoly
     two-players     beside lrsnash, QuantEcon and HiGHS
     paths           three and five players, beside logit and another release
@@ -70,7 +70,7 @@ def bench(suite: str, output: str | None, **flags: Any) -> None:
     files           reading large files, beside NumPy
     batch           a directory of games, beside a pygambit loop
     process         one whole command, beside gambit-logit
-    scaling         time, memory and threads up to 2×500, 3×100, 6×10 and 16×2
+    scaling         time, memory and threads up to 16 players or 500 strategies
     """
     given = {
         name: value for name, value in flags.items() if value is not None and value is not False

@@ -8,8 +8,7 @@ from nashqcp.cli.common import reading_options, say
 from nashqcp.cli.guards import check_output
 from nashqcp.formats.reading import read_game
 from nashqcp.formats.registry import WRITERS
-from nashqcp.formats.text.spelling import needs_fractions
-from nashqcp.formats.writing import format_for, text_of
+from nashqcp.formats.writing import format_for, rounding, text_of
 from nashqcp.output.sink import write_whole
 
 
@@ -40,7 +39,5 @@ def convert(source: str, output: str | None, to: str | None, **reading: Any) -> 
     for note in game.notes:
         say(f"{source}: {note}")
     write_whole(output, text_of(game, to, reading["max_payoffs"]))
-    if not WRITERS[to].has_fractions and any(
-        map(needs_fractions, getattr(game, "entries", [game]))
-    ):
-        say(f"{source}: the {to} format has no fractions, so some payoffs are rounded to 17 digits")
+    if remark := rounding(game, to):
+        say(f"{source}: {remark}")

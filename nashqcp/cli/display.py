@@ -1,5 +1,6 @@
 """Progress on a terminal: a bar for a batch, and the stage of a game that takes a while."""
 
+import os
 import sys
 import threading
 import time
@@ -11,6 +12,9 @@ from nashqcp.solving.attempt import Progress
 
 _SECONDS_BEFORE_STAGE = 1.0
 _SECONDS_BETWEEN_FRAMES = 0.15
+_STAGE_IN_A_BATCH = 58  # Letters
+_COUNT = "{n:,}/{total:,} games"
+_BAR = "|{bar}| {elapsed}, {remaining} left"
 
 
 class Display:
@@ -56,26 +60,25 @@ class Display:
             if self._bar is None:
                 self._bar = self._new_bar()
             self._bar.n, self._bar.total = done, max(done, self._games)
-            if self._games > 1:
-                self._bar.set_postfix_str(stage)
-            else:
-                self._bar.set_description_str(stage)
+            if self._games > 1:  # The stage takes the bar's place, so that 80 columns hold it.
+                self._bar.bar_format = f"{_COUNT}: {{desc}}" if stage else f"{_COUNT} {_BAR}"
+            self._bar.set_description_str(stage)
 
     def _new_bar(self) -> Any:
-        import shutil
-
         from tqdm import tqdm
 
         tqdm.set_lock(threading.RLock())  # Its own would start a process to track a semaphore.
-        columns, lines = shutil.get_terminal_size()
+        try:  # Standard output may be a file.
+            columns, lines = os.get_terminal_size(sys.stderr.fileno())
+        except OSError:
+            columns = lines = 0
         return tqdm(
             total=self._games,
-            unit=" games",
-            bar_format=None if self._games > 1 else "{desc}",
+            bar_format=_COUNT if self._games > 1 else "{desc}",
             file=sys.stderr,
             leave=False,
-            ncols=columns - 1,
-            nrows=lines,
+            ncols=(columns or 80) - 1,
+            nrows=lines or 24,
         )
 
     def _stage(self, waited: float) -> str:
@@ -87,4 +90,6 @@ class Display:
             parts.append(f"{progress.found:,} found")
         elif progress.epsilon is not None:
             parts.append(f"best epsilon {progress.epsilon:.2g}")
-        return ", ".join(filter(None, parts))
+        stage = ", ".join(filter(None, parts))
+        fits = self._games == 1 or len(stage) <= _STAGE_IN_A_BATCH
+        return stage if fits else ", ".join([parts[0], *parts[2:]])

@@ -10,7 +10,7 @@ import click
 from nashqcp.cli.common import Count
 from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.writing import text_of
-from nashqcp.generate.draw import CLASSES, SYMMETRIC, draw
+from nashqcp.generate.draw import CLASSES, SYMMETRIC, draw, sizes
 from nashqcp.output.sink import explaining, write_whole
 
 _MOST_IN_A_TABLE = 100_000  # Payoffs; a larger symmetric game is written by counts.
@@ -74,8 +74,8 @@ def generate(
     `random` is uniform in [0,1]; the other classes are the paper's nine from GAMUT, and
     `symmetric`, which is written as a table of counts once its full table is large.
     """
-    players = players or (len(actions) if actions and len(actions) > 1 else 3)
-    actions = actions or [players if name == "collaboration" else 3]
+    players, size = sizes(name, players, actions)
+    actions = size if isinstance(size, list) else [size]
     output = None if output == "-" else output
     folder = (
         output
@@ -92,10 +92,9 @@ def generate(
     by_counts = name == SYMMETRIC and players * actions[0] ** min(players, 99) > _MOST_IN_A_TABLE
     # JSON lines can follow one another, and tables cannot.
     form = "nfg" if not by_counts else "gameanalysis" if len(seeds) > 1 and not folder else "counts"
-    sizes = actions if len(actions) > 1 else actions[0]
     suffix = "csv" if by_counts else "nfg"
     texts = (
-        text_of(draw(name, players, sizes, each, correlation, max_payoffs), form) for each in seeds
+        text_of(draw(name, players, size, each, correlation, max_payoffs), form) for each in seeds
     )
     if not folder:
         write_whole(output, itertools.chain.from_iterable(texts))

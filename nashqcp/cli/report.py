@@ -63,7 +63,7 @@ class Report:
         return NOT_SOLVED if self.statuses["failed"] or self.statuses["time_limit"] else 0
 
     def summary(self, listing: Listing, skipped: int, remarks: list[str]) -> str:
-        from nashqcp.output.columns import duration
+        from nashqcp.views.columns import duration
 
         counts = {word: self.statuses[status] for status, word in _WORDS.items()}
         parts = [f"{count:,} {word}" for word, count in counts.items() if count or word == "solved"]

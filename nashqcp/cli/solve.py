@@ -14,7 +14,7 @@ import click
 from nashqcp import policy
 from nashqcp.batch.finding import Listing
 from nashqcp.batch.serial import Serial
-from nashqcp.batch.task import Done, Executor, Order, Task, games_of
+from nashqcp.batch.task import Done, Executor, Order, Task, games_of, shared_out
 from nashqcp.cli.common import is_terminal, reading_options, say
 from nashqcp.cli.display import Display
 from nashqcp.cli.guards import check_outputs, check_single, earlier_results
@@ -29,7 +29,7 @@ from nashqcp.output.layouts import LAYOUTS, layout_for
 from nashqcp.output.lock import exclusive
 from nashqcp.output.sink import Sink, Writer, explaining
 from nashqcp.solving.attempt import Progress
-from nashqcp.solving.options import Keywords, Options, available_cores
+from nashqcp.solving.options import Keywords, Options
 from nashqcp.system import compression
 
 
@@ -83,9 +83,9 @@ def _run(listing: Listing, order: Order, output: str | None, flags: dict[str, An
         ledger = Ledger(output, order, listing, say)
     tasks, count = (ledger.unsettled, ledger.count) if ledger else _tasks(listing, order, flags)
     check_single(count, flags["plot"], order.options.write_model)
-    jobs = max(1, min(flags["jobs"] or available_cores(), count))
-    threads = 1 if flags["scheduler"] else max(1, available_cores() // jobs)
-    order = replace(order, options=replace(order.options, threads=order.options.threads or threads))
+    if flags["scheduler"]:  # Its workers share out their own cores.
+        order = replace(order, options=replace(order.options, threads=order.options.threads or 1))
+    order, jobs = shared_out(order, flags["jobs"], count)
     shown = is_terminal(sys.stderr) and not (flags["quiet"] or flags["verbose"])
     display = Display(count, report.statuses.total, shown)
     executor = _executor(tasks, count, order, jobs, flags, display.progress)
@@ -165,6 +165,6 @@ def _plot(done: Done | None, path: str) -> None:
     from nashqcp.output.plot import draw
 
     if done and done.result and done.result.equilibria:
-        draw(done.result, path)
+        draw(done.result, path, say)
     else:
         say(f"{path} is not written, since there is no equilibrium to draw")

@@ -23,9 +23,20 @@ def read_game(
     max_digits: int = Limits.max_digits,
     max_nodes: int = Limits.max_nodes,
 ) -> Game:
-    """Read a game in any format of docs/formats.md; `-` is standard input.
+    """Read a game in any format of docs/formats.md, which is told by the content.
 
-    Raises InputError, with the file, the line and the cause, if there is no such game.
+    Parameters:
+        path: The file, or "-" for standard input.
+        reader: "pygambit" turns off the shortcuts for Gambit's files.
+        matrix: What the second player earns if the file holds one matrix: "zero-sum" for minus
+            the matrix, or "symmetric" for its transpose.
+        max_payoffs, max_bytes, max_digits, max_nodes: A larger game, file, number or tree is
+            refused before the memory is spent.
+
+    It raises InputError, with the file, the line and the cause, if there is no such game.
+
+    >>> read_game("sample_games/inspection.nfg").strategies
+    (('Comply', 'Cheat'), ('Audit', 'Trust'))
     """
     if reader not in READERS:
         raise UsageError(f"--reader must be one of {', '.join(READERS)}")

@@ -7,6 +7,7 @@ from typing import Any
 from nashqcp.errors import UsageError
 from nashqcp.formats.registry import WRITERS, function
 from nashqcp.formats.text.limits import Limits
+from nashqcp.formats.text.spelling import needs_fractions
 from nashqcp.system import compression
 
 
@@ -32,3 +33,12 @@ def text_of(game: Any, form: str, most_payoffs: int = Limits.max_payoffs) -> Ite
         raise UsageError("the efg format is for trees, and this game is none")
     pieces: Iterator[str] = function(WRITERS[form].write)(game)
     return pieces
+
+
+def rounding(game: Any, form: str) -> str | None:
+    """The sentence, if the format cannot hold every payoff."""
+    if WRITERS[form].has_fractions or not any(
+        map(needs_fractions, getattr(game, "entries", [game]))
+    ):
+        return None
+    return f"the {form} format has no fractions, so some payoffs are rounded to 17 digits"

@@ -29,6 +29,21 @@ CLASSES: dict[str, Callable[..., Floats]] = {
 SYMMETRIC = "symmetric"
 
 
+def sizes(
+    name: str, players: int | None, actions: int | Sequence[int] | None
+) -> tuple[int, int | list[int]]:
+    """Players and actions for `draw`, with the defaults filled in."""
+    if name not in (*CLASSES, SYMMETRIC):
+        raise UsageError(f"the class must be one of {', '.join([*CLASSES, SYMMETRIC])}")
+    counts = [] if actions is None else np.ravel(actions).tolist()
+    if players is None:
+        players = len(counts) if len(counts) > 1 else 3
+    if not all(isinstance(count, int | np.integer) and count > 0 for count in (players, *counts)):
+        raise UsageError("players and actions must be whole numbers, 1 or more")
+    counts = counts or [players if name == "collaboration" else 3]
+    return int(players), counts if len(counts) > 1 else int(counts[0])
+
+
 def draw(
     name: str,
     players: int,
@@ -37,11 +52,7 @@ def draw(
     correlation: float | None = None,
     max_payoffs: int = Limits.max_payoffs,
 ) -> Any:
-    """A Game, or for the class `symmetric` a SymmetricGame. The same arguments give the same game.
-
-    >>> draw("congestion", players=4, actions=7, seed=1).shape
-    (7, 7, 7, 7)
-    """
+    """A Game, or for the class `symmetric` a SymmetricGame."""
     counts = [actions] * min(players, 1000) if isinstance(actions, int) else list(actions)
     if name == SYMMETRIC:
         return _symmetric(players, counts, seed, correlation, max_payoffs)

@@ -1,1 +1,1 @@
-"""Results as text in each output format, and stored results read back."""
+"""Results written to files and drawn, and stored results read back."""

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import importlib.util
 import os
+import re
 import warnings
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from nashqcp.errors import UsageError
-from nashqcp.labels import printable
+from nashqcp.labels import distinct, excerpt, printable
 from nashqcp.output.sink import check_writable, explaining
 
 if TYPE_CHECKING:
@@ -32,19 +34,43 @@ def check_plot(path: str) -> None:
 
 
 @contextmanager
-def figure(path: str, width: float, height: float) -> Iterator[Figure]:
+def figure(path: str, width: float, height: float, say: Callable[[str], None]) -> Iterator[Figure]:
     import matplotlib
     from matplotlib.figure import Figure
 
     # Labels are users' text: a dollar sign is no formula, and a missing glyph no error.
     style = matplotlib.rc_context({"text.parse_math": False, "text.usetex": False, "font.size": 9})
-    with style, warnings.catch_warnings(action="ignore"):
+    with style, warnings.catch_warnings(record=True, action="always") as caught:
         drawing = Figure(figsize=(width, height), layout="constrained")
         yield drawing
         with explaining(path):
             drawing.savefig(path, dpi=130)
+    glyphs = (re.match(r"Glyph (\d+)", str(each.message)) for each in caught or ())
+    if missing := "".join(dict.fromkeys(chr(int(glyph[1])) for glyph in glyphs if glyph)):
+        say(
+            f"{path}: the font lacks the script of {excerpt(missing, 8)}, so boxes stand for those"
+            " letters; name a font that has it as font.family in a matplotlibrc file"
+        )
 
 
-def short(label: str, length: int = 18) -> str:
-    label = printable(label)
-    return label if len(label) <= length else label[: length - 1] + "…"
+def short(label: str, length: int = 24) -> str:
+    """Both ends are kept, since labels often differ only at one."""
+    label, head = printable(label), length // 2
+    return (
+        label
+        if len(label) <= length
+        else f"{label[:head]}…{label[len(label) + head + 1 - length :]}"
+    )
+
+
+def all_short(labels: Sequence[str], length: int = 24) -> list[str]:
+    """Those that would then look alike are shown from where they differ."""
+    cut = [short(label, length) for label in labels]
+    for name in [name for name, uses in Counter(cut).items() if uses > 1]:
+        places = [at for at, own in enumerate(cut) if own == name]
+        same = os.path.commonprefix([labels[at] for at in places])  # noqa: RUF071
+        start = max(same.rfind(" ") + 1, len(same) - length // 4)
+        for at in places:
+            rest = "…" * bool(start) + printable(labels[at][start:])
+            cut[at] = rest if len(rest) <= length else rest[: length - 1] + "…"
+    return [*distinct(cut)]

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from nashqcp.errors import UsageError
-from nashqcp.output import csv_rows
 from nashqcp.result import Result
 from nashqcp.system import compression
+from nashqcp.views import csv_rows
 
 _ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False)
 
@@ -48,7 +48,7 @@ def _gambit(result: Result) -> str:
 
 
 def _text(result: Result) -> str:
-    from nashqcp.output import text
+    from nashqcp.views import text
 
     return text.render(result)
 

@@ -1,46 +1,110 @@
-"""Draws a game's equilibria: a row for each, with its probabilities beside its payoffs."""
+"""Draws a game's equilibria as a table of shaded probabilities, with their payoffs."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from nashqcp.output import plot_tree
-from nashqcp.output.figures import figure, short
-from nashqcp.output.text import how_many
+from nashqcp.output.figures import all_short, figure, short
 from nashqcp.result import Equilibrium, Result
+from nashqcp.views.text import how_many
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
 
-_MOST_ROWS, _MOST_COLUMNS = 100, 60  # Beyond these, cells shrink and carry no numbers.
-_ROW, _COLUMN, _PAYOFFS = 0.3, 0.62, 3.4  # Inches
+_MOST_ROWS, _MOST_COLUMNS = 100, 120  # Beyond these, cells shrink and not all are named.
+_FEW_STRATEGIES, _FEW_EQUILIBRIA, _SHORT_LABEL = 20, 8, 12
+_ROW, _COLUMN, _NARROW, _PAYOFFS, _LETTER = 0.3, 0.62, 0.16, 3.4, 0.08  # Inches
 _MARKERS = "osD^v<>ph*"
 
 
-def draw(result: Result, path: str) -> None:
+def draw(result: Result, path: str, say: Callable[[str], None]) -> None:
     if result.information_sets is not None:
-        plot_tree.draw(result, path, _title(result))
+        plot_tree.draw(result, path, _title(result), say)
         return
     names = [_row_name(result, row, found) for row, found in enumerate(result.equilibria)]
     names += [f"Continuum {number + 1}" for number in range(len(result.continua or ()))]
     shown = [_shown(result, player) for player in range(len(result.players))]
-    widths = [_COLUMN * len(own) for own in shown]
-    crowding = max(1.0, sum(map(len, shown)) / _MOST_COLUMNS)
-    widths = [max(width / crowding, _COLUMN) for width in widths]
-    height = 2.2 + _ROW * max(min(len(names), _MOST_ROWS), 2)
-    with figure(path, sum(widths) + _PAYOFFS + 2.2, height) as drawing:
-        axes = drawing.subplots(1, len(shown) + 1, sharey=True, width_ratios=[*widths, _PAYOFFS])
-        for player, own in enumerate(shown):
-            _probabilities(axes[player], result, player, own, crowding == 1)
+    labels = [
+        all_short([own[at] for at in places], 32)
+        for own, places in zip(result.strategies, shown, strict=True)
+    ]
+    cells = [_ranges(result, player)[:, places] for player, places in enumerate(shown)]
+    longest = max(len(label) for own in labels for label in own)
+    crowded = sum(map(len, shown)) > _FEW_STRATEGIES or longest > _SHORT_LABEL
+    down = crowded and len(names) <= _FEW_EQUILIBRIA and len(shown) <= 5
+    (_strategies_down if down else _strategies_across)(result, names, labels, cells, path, say)
+
+
+def _strategies_across(
+    result: Result,
+    names: list[str],
+    labels: list[list[str]],
+    cells: list[NDArray[np.float64]],
+    path: str,
+    say: Callable[[str], None],
+) -> None:
+    count, longest = sum(map(len, labels)), max(len(label) for own in labels for label in own)
+    roomy = count <= _FEW_STRATEGIES
+    numbered = roomy and len(names) <= _MOST_ROWS
+    each = _COLUMN if roomy else _NARROW * min(1, _MOST_COLUMNS / count)
+    widths = [max(each * len(own), _COLUMN) for own in labels]
+    height = 1.8 + _LETTER * longest + _ROW * max(min(len(names), _MOST_ROWS), 2)
+    with figure(path, sum(widths) + _PAYOFFS + 2.2, height, say) as drawing:
+        axes = drawing.subplots(1, len(cells) + 1, sharey=True, width_ratios=[*widths, _PAYOFFS])
+        for player, (own, width) in enumerate(zip(labels, widths, strict=True)):
+            _probabilities(axes[player], cells[player], numbered)
+            slant = 0 if max(map(len, own)) * _LETTER < each else 45 if roomy else 90
+            ticks = _some(own, count // _MOST_COLUMNS)
+            axes[player].set_xticks(*ticks, rotation=slant, ha="right" if slant == 45 else "center")
+            _name_player(axes[player], result, player, int(width / _LETTER) + 1)
+        if not numbered:
+            drawing.colorbar(
+                axes[0].images[0], ax=axes[-1], label="Probability", shrink=0.5, anchor=(0, 0)
+            )
         _payoffs(axes[-1], result)
-        rows = range(0, len(names), len(names) // _MOST_ROWS + 1)
-        axes[0].set_yticks(rows, [names[row] for row in rows])
-        axes[0].set_ylim(len(names) - 0.5, -0.5)
-        axes[0].set_ylabel("Equilibrium")
+        axes[0].set_yticks(*_some(names, len(names) // _MOST_ROWS))
+        axes[0].set(ylim=(len(names) - 0.5, -0.5), ylabel="Equilibrium")
         drawing.suptitle(_title(result), fontsize=11)
+
+
+def _strategies_down(
+    result: Result,
+    names: list[str],
+    labels: list[list[str]],
+    cells: list[NDArray[np.float64]],
+    path: str,
+    say: Callable[[str], None],
+) -> None:
+    """For many strategies or long labels: a column for each equilibrium, with its payoff below."""
+    rows, panel = max(map(len, labels)), max(_COLUMN * 1.2 * len(names), 1.8)
+    width = sum(panel + 0.4 + _LETTER * max(map(len, own)) for own in labels)
+    with figure(path, max(width, 6), 2 + 0.2 * min(max(rows, 4), _MOST_ROWS), say) as drawing:
+        for player, axes in enumerate(drawing.subplots(1, len(cells), squeeze=False)[0]):
+            _probabilities(axes, cells[player].swapaxes(0, 1), len(labels[player]) <= _MOST_ROWS)
+            axes.set_yticks(*_some(labels[player], len(labels[player]) // (_MOST_ROWS + 1)))
+            payoffs = [f"earns\n{found.payoffs[player] + 0:.4g}" for found in result.equilibria]
+            below = zip_longest(names, payoffs, fillvalue="")
+            axes.set_xticks(range(len(names)), ["\n".join(pair) for pair in below], fontsize=8)
+            axes.set_xlabel("Equilibrium")
+            _name_player(axes, result, player, int(panel / _LETTER))
+        drawing.suptitle(_title(result), fontsize=11)
+
+
+def _some(names: list[str], skipped: int) -> tuple[range, list[str]]:
+    return range(0, len(names), skipped + 1), names[:: skipped + 1]
+
+
+def _name_player(axes: Axes, result: Result, player: int, letters: int) -> None:
+    name = all_short(result.players, letters)[player]
+    played, of = len(_shown(result, player)), len(result.strategies[player])
+    cut = f"\n{played} of {of:,} played" * (played < of)
+    axes.set_title(name + cut, color=f"C{player % 10}", fontsize=9)
 
 
 def _shown(result: Result, player: int) -> list[int]:
@@ -55,24 +119,21 @@ def _ranges(result: Result, player: int) -> NDArray[np.float64]:
     return np.array(points + [piece.ranges[player] for piece in result.continua or ()], float)
 
 
-def _probabilities(axes: Axes, result: Result, player: int, own: list[int], roomy: bool) -> None:
-    ranges = _ranges(result, player)[:, own]
-    cells = ranges.mean(axis=2)
-    axes.imshow(cells, cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
-    names = [short(result.strategies[player][strategy]) for strategy in own]
-    slant = 45 if max(map(len, names)) > 5 else 0
-    axes.set_xticks(range(len(own)), names, rotation=slant, ha="right" if slant else "center")
-    axes.set_title(short(result.players[player]), color=f"C{player % 10}", fontsize=9)
+def _probabilities(axes: Axes, ranges: NDArray[np.float64], numbered: bool) -> None:
+    from matplotlib.colors import PowerNorm
+
+    cells, scale = ranges.mean(axis=2), PowerNorm(0.5, 0, 1)  # So that 1 in 50 still shows
+    axes.imshow(cells, cmap="Blues", norm=scale, aspect="auto", interpolation="nearest")
     axes.tick_params(length=0)
     for (row, column), probability in np.ndenumerate(cells):
-        if probability and roomy and len(cells) <= _MOST_ROWS:
-            text = f"{probability:.2f}" if probability >= 0.005 else "<.01"
+        if probability and numbered:
+            text = f"{probability:.{2 + (probability < 0.1)}f}" if probability >= 5e-4 else "<.001"
             if np.ptp(ranges[row, column]):
                 text = "–".join(
                     f"{end:.2f}".strip("0").rstrip(".") or "0" for end in ranges[row, column]
                 )
-            shade = "white" if probability > 0.6 else "black"
-            axes.text(column, row, text, ha="center", va="center", color=shade, fontsize=8)
+            ink = "white" if probability > 0.4 else "black"
+            axes.text(column, row, text, ha="center", va="center", color=ink, fontsize=8)
 
 
 def _payoffs(axes: Axes, result: Result) -> None:
@@ -86,7 +147,7 @@ def _payoffs(axes: Axes, result: Result) -> None:
     axes.set_title("Payoffs", fontsize=9)
     axes.grid(color="0.9")
     axes.tick_params(axis="y", length=0)
-    names = [" " + short(name) for name in result.players]  # A leading _ would hide an entry.
+    names = [" " + name for name in all_short(result.players)]  # A leading _ would hide it.
     axes.legend(marks, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from nashqcp.output.choices import Mix, mixes
-from nashqcp.output.figures import figure, short
+from nashqcp.output.figures import all_short, figure, short
 from nashqcp.result import Result
+from nashqcp.views.choices import Mix, mixes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,14 +17,14 @@ _ROW, _PANEL, _LETTERS = 0.26, 4.2, 42  # Inches; and the letters that fit a who
 _COLOURS = ("#a6cee3", "#fdbf6f", "#b2df8a", "#cab2d6", "#fb9a99", "#ffed6f", "#d9d9d9", "#8dd3c7")
 
 
-def draw(result: Result, path: str, title: str) -> None:
+def draw(result: Result, path: str, title: str, say: Callable[[str], None]) -> None:
     shown, sets = result.equilibria[:_MOST_EQUILIBRIA], result.information_sets or []
     players = [at for at, own in enumerate(sets) if own][:_MOST_PLAYERS] or [0]
     rows = max(min(max(map(len, sets)), _MOST_SETS), 2)
     if len(shown) < len(result.equilibria) or len(players) < sum(map(bool, sets)):
         title += f" (at most {_MOST_EQUILIBRIA} equilibria and {_MOST_PLAYERS} players are drawn)"
     with figure(
-        path, max(_PANEL * len(players), 6), 1.1 + (0.8 + _ROW * rows) * len(shown)
+        path, max(_PANEL * len(players), 6), 1.1 + (0.8 + _ROW * rows) * len(shown), say
     ) as drawing:
         panels = drawing.subplots(len(shown), len(players), squeeze=False)
         colours: dict[str, str] = {}
@@ -38,7 +39,7 @@ def draw(result: Result, path: str, title: str) -> None:
             line[0].set_ylabel("Information set")
         if 0 < len(colours) <= len(_COLOURS):  # For the shares that are too thin for a name
             marks = [panels[0, 0].barh(0, 0, color=colour) for colour in colours.values()]
-            names = [" " + short(name) for name in colours]
+            names = [" " + name for name in all_short([*colours])]
             drawing.legend(marks, names, loc="outside lower center", ncols=4, frameon=False)
         drawing.suptitle(title, fontsize=11)
 
@@ -55,6 +56,6 @@ def _bars(axes: Axes, sets: list[Mix], rows: int, colours: dict[str, str]) -> No
                 text = short(name, room - len(number)) + number
                 axes.text(start + share / 2, row, text, ha="center", va="center", fontsize=8)
             start += share
-    axes.set_yticks(range(len(sets)), [short(mix.information_set) for mix in sets])
+    axes.set_yticks(range(len(sets)), all_short([mix.information_set for mix in sets]))
     axes.set(xlim=(0, 1), ylim=(rows - 0.5, -0.5), xlabel="Probability")
     axes.tick_params(axis="y", length=0)

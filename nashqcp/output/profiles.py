@@ -18,9 +18,10 @@ from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.text.numbers import plain
 from nashqcp.game import Game
 from nashqcp.labels import counted, distinct, excerpt, from_cell, set_names
-from nashqcp.numerics.rational import to_fraction
-from nashqcp.output.csv_rows import storable
+from nashqcp.numerics.rational import fraction_text, to_fraction
 from nashqcp.output.stored import Stored, json_records, peek, source_key
+from nashqcp.result import Equilibrium, Result
+from nashqcp.views.csv_rows import storable
 
 _NUMBER = re.compile(
     r"[-+]?(?:\d++/0*+[1-9]\d*+|(?=\.?\d)(\d*+\.?\d*+)(?:[eE][-+]?\d{1,3})?)", re.ASCII
@@ -109,10 +110,37 @@ def _of_record(record: Stored, game: Game) -> Iterator[Given]:
     listed = fields.get("equilibria", [fields]) or [*filter(None, [fields.get("best_found")])]
     if not isinstance(listed, list) or not all(isinstance(entry, dict) for entry in listed):
         raise InputError("'equilibria' is not a list of profiles", record.line)
-    return (of_entry(entry, game, record.line) for entry in listed)
+    return (_of_entry(entry, game, record.line or None) for entry in listed)
 
 
-def of_entry(entry: dict[str, Any], game: Any, line: int | None = None) -> Given:
+def of_object(given: Any, game: Any) -> list[Given]:
+    """From a Result, an Equilibrium, the dict of either, or nested lists of numbers."""
+    plain = _spelt(given.to_dict() if isinstance(given, Result | Equilibrium) else given)
+    if not isinstance(plain, dict):
+        rows = plain if isinstance(plain, list) else []
+        by_set = all(isinstance(mix, list) for own in rows for mix in own)
+        plain = {"behavior" if by_set and game.kind == "extensive" else "probabilities": plain}
+    if not (found := [*_of_record(Stored(0, "", plain), game)]):
+        raise InputError("this result has no profile")
+    return found
+
+
+def _spelt(value: Any) -> Any:
+    """With each number as the text that a record would have."""
+    if isinstance(value, dict):
+        return {name: _spelt(own) for name, own in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [*map(_spelt, value)]
+    return (
+        fraction_text(value)
+        if isinstance(value, Fraction)
+        else None
+        if value is None
+        else str(value)
+    )
+
+
+def _of_entry(entry: dict[str, Any], game: Any, line: int | None = None) -> Given:
     """One equilibrium of a record, with its numbers as text."""
     if (
         game.kind != "extensive"
@@ -139,7 +167,7 @@ def of_entry(entry: dict[str, Any], game: Any, line: int | None = None) -> Given
     )
     plans = {name: value for name, value in entry.items() if name != "behavior"}
     return (
-        given._replace(plans=of_entry(plans, game, line)) if entry.get("probabilities") else given
+        given._replace(plans=_of_entry(plans, game, line)) if entry.get("probabilities") else given
     )
 
 

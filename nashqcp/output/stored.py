@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from nashqcp.errors import InputError
 from nashqcp.labels import from_cell
-from nashqcp.output.csv_rows import COLUMNS, storable
 from nashqcp.result import SCHEMA
+from nashqcp.views.csv_rows import COLUMNS, storable
 
 _NOT_A_RECORD = "this is not a result record"
 

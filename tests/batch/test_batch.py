@@ -163,6 +163,15 @@ def test_workers_do_not_outlive_a_killed_run(endless):
 
 def test_progress_is_for_terminals_only(folder, tmp_path):
     words = "solve", folder(20)[0].parent, "-o", tmp_path / "out.jsonl"
-    assert "/20 [" in (shown := on_terminal(*words)) and "20 solved" in shown
+    assert "/20 games" in (shown := on_terminal(*words)) and "20 solved" in shown
     assert "/20" not in run(*words).stderr
     assert on_terminal(*words, "-q") == ""
+
+
+def test_progress_fits_80_columns(save, tmp_path):
+    from nashqcp import random_game
+
+    slow = save(random_game("random", 5, 5))
+    words = "solve", slow, slow, "--all", "--time-limit", 2, "-j", 1, "-o", tmp_path / "a.jsonl"
+    frames = [line for line in on_terminal(*words, columns=80).split("\r") if "/2 games" in line]
+    assert max(map(len, frames)) < 80 and any(line.rstrip().endswith("found") for line in frames)

@@ -13,6 +13,7 @@ import pandas
 import pytest
 from running import COMMAND, GAMES, SAMPLES, is_gone, on_terminal, run, solved, start, wait_until
 
+from nashqcp import Game
 from nashqcp.generate.draw import draw
 
 INSPECTION = SAMPLES / "inspection.nfg"
@@ -199,3 +200,25 @@ def test_a_usage_error_names_the_environment(variable, value, flags):
     environment = {variable: value, "NASHQCP_SEED": "3"}
     errors = run("solve", SAMPLES, *flags, env=environment, status=2).stderr
     assert f"{variable} in the environment" in errors and "NASHQCP_SEED" not in errors
+
+
+def test_a_plot_says_which_letters_its_font_lacks(save, tmp_path):
+    path = save(Game.from_arrays([1, 2], strategies=[["石头", "ö"]]))
+    said = run("solve", path, "--plot", tmp_path / "a.png").stderr
+    assert "font lacks" in said and "石头" in said and "ö" not in said
+    assert not run("solve", INSPECTION, "--plot", tmp_path / "a.png").stderr
+
+
+def test_long_labels_stay_apart_in_a_plot():
+    from nashqcp.output.figures import all_short
+
+    labels = [
+        f"Set the price of the flagship at {n} and keep the old one on sale" for n in range(50)
+    ]
+    cut = all_short(labels, 24)
+    assert all(len(name) <= 24 and f"{n} and" in name for n, name in enumerate(cut))
+
+
+def test_text_with_one_equilibrium_mentions_all():
+    assert "--all" in run("solve", INSPECTION, "--format", "text").stdout
+    assert "--all" not in run("solve", INSPECTION, "--format", "text", "--all").stdout

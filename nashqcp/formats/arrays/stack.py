@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nashqcp.errors import InputError
-from nashqcp.formats.one_matrix import from_matrix
 from nashqcp.formats.text.document import Document
 from nashqcp.game import Game
 
@@ -17,7 +16,7 @@ def from_one(array: NDArray[Any], file: Document, pairs: bool = False) -> Game:
     first, last = (array.ndim > 1 and array.shape[at] == array.ndim - 1 for at in (0, -1))
     if array.ndim == 2 and (file.matrix or not first):
         file.limits.payoffs_in(array.shape)
-        return from_matrix(Game.from_arrays(array.ravel()), array.shape, file.matrix)
+        return Game.from_matrix(array, file.matrix)
     if last and pairs and not first:
         array = np.moveaxis(array, -1, 0)
     elif not first:

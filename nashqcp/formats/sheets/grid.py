@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nashqcp.errors import InputError
-from nashqcp.formats.one_matrix import from_matrix
 from nashqcp.formats.sheets.blocks import BLANKS, Block
 from nashqcp.formats.sheets.long_table import quoted
 from nashqcp.formats.sheets.numerals import (
@@ -23,6 +22,7 @@ from nashqcp.formats.sheets.sheet import Row
 from nashqcp.formats.text.document import Document
 from nashqcp.formats.text.spelling import rows_by_profile
 from nashqcp.game import Game
+from nashqcp.games.table.one_matrix import from_matrix
 from nashqcp.labels import excerpt
 
 

@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 from nashqcp.errors import InputError
-from nashqcp.formats.one_matrix import from_matrix
 from nashqcp.formats.sheets import blocks, grid, headings, long_table
 from nashqcp.formats.sheets.long_table import LongTable
 from nashqcp.formats.sheets.numerals import as_pair, is_payoff, is_surely_pair, looks_numeric
@@ -17,6 +16,7 @@ from nashqcp.formats.sheets.sheet import Row, Sheet, is_remark, tidy
 from nashqcp.formats.sheets.splitting import split
 from nashqcp.formats.text.document import Document
 from nashqcp.game import Game
+from nashqcp.games.table.one_matrix import from_matrix
 from nashqcp.labels import excerpt
 
 _SAMPLE_ROWS = 200

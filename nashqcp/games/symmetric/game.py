@@ -39,11 +39,16 @@ class Shortfalls(NamedTuple):
 
 
 class SymmetricGame:
-    """Roles of like players. `players` names the roles, and `counts` says how many play each.
+    """A game of like players, stored by counts. Make one with `from_function` or `read_game`.
+
+    Parameters:
+        counts: How many players each role has.
+        strategies: The names of each role's strategies.
+        entries: Each role's payoffs in a row, as a Game of one player.
+        players, title: The names of the roles, and of the game.
 
     `payoffs[r][c1, ..., cR, s]` is what a player of role r earns with strategy s, where cj is the
     position, in lexicographic order, of the other players' counts on role j's strategies.
-    `from_function` and `nashqcp.read_game` are the easy ways to make one.
 
     >>> SymmetricGame.from_function(50, ["Go", "Stay"], lambda own, others: -others[own]).counts
     (50,)
@@ -60,7 +65,6 @@ class SymmetricGame:
         players: Sequence[str] | None = None,
         title: str = "",
     ) -> None:
-        """`entries` hold each role's payoffs in a row, as games of one player."""
         self.counts, self.title = tuple(counts), title
         self.players = distinct(
             players or ["Each player"] * (len(counts) == 1) or [""] * len(counts), "Role"
@@ -81,8 +85,10 @@ class SymmetricGame:
     ) -> SymmetricGame:
         """A game of one role.
 
-        Parameters: the number of `players`; the names of their `strategies`; and `payoff(own,
-        others)`, which takes a strategy's position and how many of the others play each.
+        Parameters:
+            players: How many there are.
+            strategies: The names of their strategies.
+            payoff: A function of a strategy's position, and of how many others play each.
 
         >>> dilemma = lambda own, others: 0.8 if own == 0 else float(others[0] > 0)
         >>> SymmetricGame.from_function(1000, ["Volunteer", "Wait"], dilemma).shape

@@ -60,6 +60,7 @@ class _Listing:
 
     def take(self, most_open: int) -> None:
         attempt = self._attempt
+        attempt.progress.found = 0
         try:
             with closing(self._search.findings()) as findings:
                 for finding in findings:

@@ -1,14 +1,18 @@
 """A game from one matrix A: the second player earns −A, or A transposed."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nashqcp.errors import InputError
-from nashqcp.game import Game
+
+if TYPE_CHECKING:
+    from nashqcp.game import Game
 
 _COARSEST_DIGIT = 0.03  # Of the range: a coarser last digit is not taken for rounding.
 
@@ -47,7 +51,7 @@ def from_matrix(
             " for minus the matrix, or --matrix symmetric for its transpose"
         )
     arrange = partial(_both, places, kind == "zero-sum")
-    game = Game(
+    game = type(entries)(
         arrange(entries.payoffs),
         players=players,
         strategies=strategies,

@@ -1,36 +1,57 @@
 """A result as a table for a person to read."""
 
-from nashqcp.labels import counted, printable
-from nashqcp.output.choices import mixes
-from nashqcp.output.columns import align, duration
-from nashqcp.result import Equilibrium, Result
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from nashqcp.labels import counted, excerpt, printable
 from nashqcp.solving.registry import METHODS, SOLVERS
+from nashqcp.views.choices import mixes
+from nashqcp.views.columns import align, duration
+from nashqcp.views.continua import sentences
+
+if TYPE_CHECKING:
+    from nashqcp.result import Equilibrium, Result
+
+Rows = list[list[str]]
 
 _LONGEST_TITLE, _LONGEST_FRACTION = 80, 24
 _MOST_UNPLAYED = 10  # With more strategies, or several equilibria, only played ones are shown.
 
 
 def render(result: Result) -> str:
-    if result.status == "error":
-        return printable(f"Error: {result.error}") + "\n"
-    lines = [_heading(result), _outcome(result), *_answers(result)]
-    lines += [f"Note: {note}." for note in result.notes]
-    text = "".join(printable(line) + "\n" for line in lines)
-    several = len(result.equilibria) > 1
-    for number, found in enumerate(result.equilibria, 1):
-        name = f"Equilibrium {number}" if several else "Equilibrium"
-        text += f"\n{name}: {_claims(result, found)}\n{_table(result, found)}"
-    if result.continua:
-        from nashqcp.output.continua import sentences
+    return "".join(
+        printable(block) + "\n" if isinstance(block, str) else align(block, right=[1], indent="  ")
+        for block in blocks(result)
+    )
 
-        for number, piece in enumerate(result.continua, 1):
-            text += "\n" + "".join(
-                printable(line) + "\n" for line in sentences(result, number, piece)
-            )
+
+def blocks(result: Result) -> Iterator[str | Rows]:
+    """Lines, and tables whose first row is the header."""
+    if result.status == "error":
+        yield f"Error: {result.error}"
+        return
+    yield from (_heading(result), _outcome(result), *_answers(result))
+    yield from (f"Note: {note}." for note in result.notes)
+    for number, found in enumerate(result.equilibria, 1):
+        name = f"Equilibrium {number}" if len(result.equilibria) > 1 else "Equilibrium"
+        yield from ("", f"{name}: {_claims(result, found)}", *_tables(result, found))
+    for number, piece in enumerate(result.continua or (), 1):
+        yield from ("", *sentences(result, number, piece))
     if closest := result.best_found:
-        text += f"\nClosest profile, not an equilibrium: {_claims(result, closest)}\n"
-        text += _table(result, closest)
-    return text
+        yield from ("", f"Closest profile, not an equilibrium: {_claims(result, closest)}")
+        yield from _tables(result, closest)
+
+
+def summary(result: Result) -> str:
+    """One short line."""
+    name = excerpt(result.source or result.title or "", 60)
+    facts = [how_many(result)] if result.status == "solved" else [excerpt(result.error or "", 160)]
+    facts += ["complete"] * bool(result.complete)
+    if result.equilibria:
+        facts.append(f"epsilon {max(found.epsilon for found in result.equilibria):.2g}")
+    return f"{result.status}{f' {name}' * (len(name) > 2)}: {', '.join(facts)}"
 
 
 def how_many(result: Result) -> str:
@@ -53,7 +74,8 @@ def _heading(result: Result) -> str:
         size = (
             f"{players}, with {counted(sum(map(len, result.information_sets)), 'information set')}"
         )
-    return ": ".join(filter(None, (source, title))) + (f" ({size})" if size else "")
+    name = ": ".join(filter(None, (source, title))) or "A game"
+    return name + (f" ({size})" if size else "")
 
 
 def _outcome(result: Result) -> str:
@@ -72,6 +94,9 @@ def _answers(result: Result) -> list[str]:
         if result.covered and not result.complete:
             proof = "any other is proved to lie in a continuum below"
         lines.append(f"{how_many(result)}; {proof}.")
+    elif len(result.equilibria) == 1:
+        where = "" if result.strategies else " in a small tree"
+        lines.append(f"There may be other equilibria; --all lists them{where}.")
     if result.value is not None:
         lines.append(
             f"The game is constant-sum, and its value to {result.players[0]} is {_value(result)}."
@@ -117,14 +142,13 @@ def _claims(result: Result, found: Equilibrium) -> str:
     return ", ".join(claims)
 
 
-def _table(result: Result, found: Equilibrium) -> str:
+def _tables(result: Result, found: Equilibrium) -> list[str | Rows]:
     """With imperfect recall the plans follow, since the actions' shares do not fix them."""
-    by_set = found.behavior is not None
-    table = _rows(result, found, by_set)
-    return table + "\n" + _rows(result, found, False) if result.perfect_recall is False else table
+    table = _rows(result, found, by_set=found.behavior is not None)
+    return [table, "", _rows(result, found, False)] if result.perfect_recall is False else [table]
 
 
-def _rows(result: Result, found: Equilibrium, by_set: bool) -> str:
+def _rows(result: Result, found: Equilibrium, by_set: bool) -> Rows:
     listed = [*mixes(result, found, by_set)]
     texts = [text for mix in listed for text in mix.exact]
     exact = any("/" in text for text in texts) and max(map(len, texts)) <= _LONGEST_FRACTION
@@ -155,7 +179,7 @@ def _rows(result: Result, found: Equilibrium, by_set: bool) -> str:
                 rows.append([*first, mix.names[at], f"{probability:.6g}", fraction, beliefs])
                 first, beliefs = ["", "", ""], ""
     used = [at for at, head in enumerate(rows[0]) if head]
-    return align([[row[at] for at in used] for row in rows], right=[1], indent="  ")
+    return [[row[at] for at in used] for row in rows]
 
 
 def _payoff(payoff: float) -> str:

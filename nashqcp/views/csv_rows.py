@@ -1,13 +1,17 @@
 """A result as CSV: a row for each strategy, or each action of a tree, of each equilibrium."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nashqcp.labels import printable, to_cell
-from nashqcp.output.choices import mixes
-from nashqcp.result import Result
+from nashqcp.views.choices import mixes
+
+if TYPE_CHECKING:
+    from nashqcp.result import Result
 
 # `digest`, `question` and `rows`, the record's length, are for `--resume`.
 FIRST_COLUMNS = (
@@ -19,6 +23,14 @@ COLUMNS = (
     *FIRST_COLUMNS,
     *("exact", "objective_value", "objective_bound", "objective_tolerance", "information_set"),
 )
+NUMBERS = dict.fromkeys(
+    (
+        *("probability", "payoff", "epsilon"),
+        *("objective_value", "objective_bound", "objective_tolerance"),
+    ),
+    float,
+)
+"""These columns keep their type when they are empty."""
 HEADER = ",".join(COLUMNS) + "\n"
 
 

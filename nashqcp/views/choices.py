@@ -1,10 +1,14 @@
 """An equilibrium as a flat list of choices: strategies, or a tree's actions by information set."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from nashqcp.labels import set_names
-from nashqcp.result import Equilibrium, Result
+
+if TYPE_CHECKING:
+    from nashqcp.result import Equilibrium, Result
 
 
 class Mix(NamedTuple):

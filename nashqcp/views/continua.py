@@ -1,10 +1,15 @@
 """A continuum of equilibria in words."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
-from nashqcp.result import Continuum, Result
+if TYPE_CHECKING:
+    from nashqcp.result import Continuum, Result
+
 
 _MOST_CORNERS = 6
 

@@ -1,0 +1,49 @@
+"""A batch of games that a program holds, solved as the command's are."""
+
+import os
+from collections.abc import Iterable
+from contextlib import closing
+from numbers import Integral
+from typing import Any
+
+from nashqcp import policy
+from nashqcp.batch.finding import Listing
+from nashqcp.batch.local import Local
+from nashqcp.batch.serial import Serial
+from nashqcp.batch.task import Order, Task, shared_out
+from nashqcp.errors import InputError, UsageError
+from nashqcp.formats.objects import as_game
+from nashqcp.result import Result
+from nashqcp.solving.attempt import Progress
+from nashqcp.solving.options import Options
+
+
+def results_of(
+    games: Iterable[Any] | str | os.PathLike[str], jobs: int | None, options: Options
+) -> list[Result]:
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
+        raise UsageError(f"jobs must be a whole number, 1 or more, not {jobs!r}")
+    if options.write_model:
+        raise UsageError("write_model is for one game, so use solve()")
+    policy.check_solver_parameters(options)
+    if isinstance(games, str | os.PathLike):
+        games = Listing([os.fspath(games)], ())
+    tasks = [_task(game, options.matrix) for game in games]
+    order, lanes = shared_out(Order(options, "gambit", keep_result=True), jobs, len(tasks))
+    executor = (
+        Local(iter(tasks), len(tasks), order, lanes, jobs is not None, Progress())
+        if lanes > 1
+        else Serial(iter(tasks), order, Progress())
+    )
+    with closing(executor):
+        return [done.result for done in executor.results() if done.result]
+
+
+def _task(game: Any, matrix: str | None) -> Task:
+    if isinstance(game, str | os.PathLike):
+        return Task(os.fspath(game))
+    try:
+        game = as_game(game, matrix)
+    except InputError as error:
+        return Task("", error)
+    return Task(game.source or "", b"", game=game)

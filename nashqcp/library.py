@@ -1,0 +1,177 @@
+"""The functions that a program calls."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Unpack
+
+from nashqcp import policy
+from nashqcp.game import Game
+from nashqcp.result import Result
+from nashqcp.solving.options import Keywords, Options
+
+if TYPE_CHECKING:
+    from nashqcp.verification import Verification
+
+
+def solve(game: Game | str | os.PathLike[str] | Any, **options: Unpack[Keywords]) -> Result:
+    """Find a Nash equilibrium, and check it on the game's own payoffs.
+
+    `game` is a Game or a SymmetricGame, a file's path, an array or DataFrame for each player as in
+    `(A, B)`, one matrix, or a game of pygambit, Nashpy, QuantEcon or OpenSpiel. A float payoff
+    means that double. To give 0.1 exactly, write "0.1", Fraction(1, 10) or Decimal("0.1").
+
+    The `options` are named as the command's flags are. None and False mean not given.
+
+    The question:
+        all: List every equilibrium, with proofs.
+        max_equilibria: As `all`, but stop after this many.
+        pure: List every equilibrium in pure strategies, which may be none.
+        symmetric: Only equilibria in which interchangeable players use the same mix.
+        objective: The best equilibrium by "welfare", "min-welfare", "egalitarian", "player:K" (a
+            name, or counted from 1), or in a constant-sum game "entropy".
+        refine: For a tree, "sequential" gives a sequential equilibrium, with beliefs.
+        certify: Try to prove that an exact equilibrium is near each answer.
+        tolerance: The largest regret that counts as solved, as a share of the player's live
+            payoffs. The default is 1e-9.
+        matrix: What the second player earns if the game is one matrix: "zero-sum" for minus the
+            matrix, or "symmetric" for its transpose.
+
+    The method:
+        method: "auto" runs fast searches, then a complete one; "path", "subdivide" and "miqcp"
+            run alone.
+        form: Solve a tree as a "tree", or on its "strategic" form. The default is "auto".
+        time_limit: Wall seconds.
+        normalize: Map payoffs to [0, 1] for each "player" apart, or by the "paper"'s one map.
+        seed: Of every random choice. The default is 0.
+        threads: The default is all cores.
+        verbose: Show the stages and the solver's log on standard error.
+
+    The paper's program (any of these selects it, unless `method` is given):
+        solver: "gurobi", "scip" or "auto".
+        formulation: "paper", "compact", "penalty" or "auto".
+        feasibility_tol, numeric_focus: Gurobi's FeasibilityTol (1e-4) and NumericFocus (0).
+        solver_param: Any other parameters of the solver, as a dict.
+        no_polish: Give the solver's own point; the default tolerance becomes 1e-3.
+        write_model: Also write the program to this .lp or .mps file.
+
+    A game that is not solved gives a Result whose `status` and `error` say why. Options that
+    make no sense raise UsageError, and a game that cannot be read InputError.
+
+    >>> chicken = [[0, -1], [1, -5]], [[0, 1], [-1, -5]]
+    >>> [found.exact[0] for found in solve(chicken, all=True).equilibria]
+    [['1', '0'], ['0', '1'], ['4/5', '1/5']]
+    """
+    checked = Options.create(**options)
+    plain: Any = game if isinstance(game, Game) and not checked.matrix else None
+    return policy.run(plain or _as_game(game, checked.matrix), checked)
+
+
+def solve_many(
+    games: Iterable[Any] | str | os.PathLike[str],
+    jobs: int | None = None,
+    **options: Unpack[Keywords],
+) -> list[Result]:
+    """Solve games side by side, and give their Results in order.
+
+    Parameters:
+        games: Each as for `solve`; or the path of a directory. A file with several games gives a
+            Result for each, and a game that cannot be read one with the status "error".
+        jobs: How many to solve at once, each in a process. The default is all cores, once the
+            batch looks long enough for that to pay.
+        options: The keywords of `solve`. `time_limit` is for each game.
+
+    >>> results = solve_many(random_game("random", seed=seed) for seed in range(3))
+    >>> [result.status for result in results]
+    ['solved', 'solved', 'solved']
+    """
+    from nashqcp.batch.many import results_of
+
+    return results_of(games, jobs, Options.create(**options))
+
+
+def verify(
+    game: Any, profile: Any, *, tolerance: float | None = None, matrix: str | None = None
+) -> Verification:
+    """Compute a profile's regret in exact arithmetic, as `nashqcp verify` does.
+
+    Parameters:
+        game, matrix: As for `solve`.
+        profile: Each player's probabilities, as numbers or as text such as "1/3"; a float means
+            the decimal that it prints as. For a tree, each player may have a list with a mix for
+            each information set. It may also be an Equilibrium, or a Result, whose worst
+            equilibrium is then reported.
+        tolerance: The largest regret that passes, as a share of the player's live payoffs. The
+            default is 1e-9.
+
+    >>> pennies = [[1, -1], [-1, 1]], [[-1, 1], [1, -1]]
+    >>> verdict = verify(pennies, [["1/2", "1/2"], [0.6, 0.4]])
+    >>> verdict.passed, verdict.epsilon
+    (False, 0.2)
+    """
+    from nashqcp.output.profiles import of_object
+    from nashqcp.verification import check
+
+    Options.create(tolerance=tolerance, matrix=matrix)
+    game = _as_game(game, matrix)
+    verdicts = (check(game, given, tolerance) for given in of_object(profile, game))
+    return max(verdicts, key=lambda verdict: verdict.live_epsilon)
+
+
+def write_game(game: Any, path: str | os.PathLike[str], *, to: str | None = None) -> None:
+    """Write a game to a file with its payoffs unchanged, as `nashqcp convert` does.
+
+    Parameters:
+        game: As for `solve`. A float is written as the shortest decimal that gives it back.
+        path: Its extension chooses the format: .nfg, .efg, .game, .gam, .csv or .json. A further
+            .gz, .bz2 or .xz compresses the file.
+        to: The format instead: "nfg", "efg", "gamut", "gam", "csv", "grid", "counts" or
+            "gameanalysis". One that has no fractions rounds them, with a warning.
+
+    >>> import nashqcp, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_game(random_game("random"), f"{folder}/a.nfg")
+    ...     nashqcp.read_game(f"{folder}/a.nfg").shape
+    (3, 3, 3)
+    """
+    from nashqcp.formats.writing import format_for, rounding, text_of
+    from nashqcp.output.sink import write_whole
+
+    game, to = _as_game(game, None), to or format_for(path)
+    write_whole(os.fspath(path), text_of(game, to))
+    if remark := rounding(game, to):
+        warnings.warn(remark, stacklevel=2)
+
+
+def random_game(
+    name: str = "random",
+    players: int | None = None,
+    actions: int | Sequence[int] | None = None,
+    seed: int = 0,
+    correlation: float | None = None,
+) -> Any:
+    """Draw the Game that `nashqcp generate` writes for the same arguments.
+
+    Parameters:
+        name: A class of docs/generate.md, such as "random", "covariant" or "congestion". The class
+            "symmetric" gives a SymmetricGame.
+        players: The default is 3, or as many as `actions` lists.
+        actions: The number for every player, or a list. The default is 3.
+        seed: The same seed gives the same game.
+        correlation: For "covariant", from -1/(players - 1) to 1. By default it is drawn.
+
+    >>> random_game("covariant", players=3, actions=4, seed=1).shape
+    (4, 4, 4)
+    """
+    from nashqcp.generate.draw import draw, sizes
+
+    Options.create(seed=seed)
+    return draw(name, *sizes(name, players, actions), seed, correlation)
+
+
+def _as_game(game: Any, matrix: str | None) -> Any:
+    from nashqcp.formats.objects import as_game
+
+    return as_game(game, matrix)
