@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find nashqcp -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: run test test-lowest lint wheel-test sanitize clean
+.PHONY: run test test-lowest lint wheel-test url-test sanitize clean
 
 run: $(VENV)/built
 	$(BIN)/nashqcp solve sample_games/stag_hunt.nfg --all --format text
@@ -25,15 +25,14 @@ lint: $(VENV)/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict nashqcp
 
-# A wheel built from the sdist, installed outside the checkout, must solve a game.
+# A wheel built from the sdist, installed outside the checkout, must solve each kind of game.
 wheel-test: $(VENV)/tools
 	rm -rf dist && $(BIN)/python -m build --outdir dist .
-	set -e; home=$$(mktemp -d); trap 'rm -rf "$$home"' EXIT; \
-	$(PYTHON) -m venv "$$home"; "$$home/bin/pip" install -q dist/*.whl; cd "$$home"; \
-	bin/nashqcp generate covariant --correlation -0.5 > game.nfg; \
-	bin/nashqcp solve game.nfg --all | bin/nashqcp verify game.nfg - --format text; \
-	bin/nashqcp solve game.nfg --solver scip --format text; \
-	test -f lib/*/site-packages/nashqcp/py.typed -a -f lib/*/site-packages/nashqcp/record.schema.json
+	PYTHON=$(PYTHON) tests/installed.sh dist/*.whl
+
+# The same for the last commit, installed from its URL.
+url-test:
+	PYTHON=$(PYTHON) tests/installed.sh git+file://$(CURDIR)
 
 # The kernels' tests in a copy built with bounds checks, AddressSanitizer and UBSan. Needs GCC.
 sanitize: $(VENV)/tools

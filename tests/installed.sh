@@ -1,0 +1,19 @@
+#!/bin/sh
+# Installs the given wheel or URL outside the checkout, and solves each kind of game with it.
+set -eu
+home=$(mktemp -d)
+trap 'rm -rf "$home"' EXIT
+"${PYTHON:-python3}" -m venv "$home"
+"$home/bin/pip" install -q "$1"
+cp "$(dirname "$0")/data/formats/tree.efg" "$(dirname "$0")/data/typed/grid.md" "$home"
+cd "$home"
+
+bin/nashqcp generate covariant --correlation -0.5 >table.nfg
+bin/nashqcp generate symmetric --players 50 -o counts.csv
+for game in table.nfg grid.md counts.csv tree.efg; do
+    bin/nashqcp solve "$game" --certify -o answer.json
+    bin/nashqcp verify "$game" answer.json --format text
+done
+bin/nashqcp solve table.nfg --all -o all.json
+bin/nashqcp solve table.nfg --solver scip --format text
+test -f lib/*/site-packages/nashqcp/py.typed -a -f lib/*/site-packages/nashqcp/record.schema.json
