@@ -254,3 +254,11 @@ def test_verify_reads_results_that_a_spreadsheet_has_rounded_and_sorted(save):
     rows.to_excel(book := save("", "results.xlsx"), index=False)
     for path in (book, save(rows.to_csv(sep=";", decimal=","), "results.csv")):
         assert json.loads(run("verify", game, path).stdout)["rounded_to_digits"] == 6
+
+
+@pytest.mark.parametrize("cell", range(8))
+def test_a_word_in_matrices_with_their_sizes_is_refused_at_its_line(save, cell):
+    cells = [*"12345678"]
+    cells[cell] = "oops"
+    with pytest.raises(InputError, match=f"line {[3, 4, 6, 7][cell // 2]}"):
+        read_game(save("2 2\n\n{} {}\n{} {}\n\n{} {}\n{} {}\n".format(*cells)))

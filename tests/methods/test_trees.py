@@ -297,3 +297,20 @@ def test_a_model_is_written_of_a_tree_that_the_path_could_solve(save, tmp_path):
     text, model = hidden_cards(3), tmp_path / "tree.lp"
     result = solve(save(text), method="auto", form="tree", write_model=model)
     assert regret(text, result) < 1e-8 and "Subject" in model.read_text()
+
+
+@pytest.mark.parametrize("prize", ["1e20", "1e100", "1e308"])
+def test_a_huge_prize_for_one_type_hides_nothing_of_another(save, prize):
+    paid = iter([(15, 30), (prize, 45), (45, 15), (0, 0), (15, 60), (45, 30), (30, 30), (0, 0)])
+    lines = ['EFG 2 R "" { "A" "B" } c "" 1 "" { "a" 1/2 "b" 1/2 } 0']
+    for kind in (1, 2):
+        lines.append(f'p "" 1 {kind} "" {{ "n" "s" }} 0')
+        for signal in (1, 2):
+            lines.append(f'p "" 2 {signal} "" {{ "c" "d" }} 0')
+            lines += ['t "" {} "" {{ {} {} }}'.format(len(lines) + k, *next(paid)) for k in (0, 1)]
+    result = solve(save(text := "\n".join(lines)))
+    root, record = oracle.parse(text)[0], result.to_dict()
+    assert (
+        oracle.subgame_regret(root, 2, oracle.mixes_of(record, record["equilibria"][0], "behavior"))
+        < 1e-6
+    )

@@ -220,7 +220,8 @@ def _is_two_blocks(sheet: Sheet) -> bool:
 
 def _read_blocks(rows: list[Row], delimiter: str, file: Document) -> Game:
     if sized := _after_sizes(rows, file):
-        return grid.read_two(blocks.block(sized[0]), blocks.block(sized[1]), delimiter, file)
+        bare = [blocks.Block("", ["", ""], None, None, own, []) for own in sized]
+        return grid.read_two(bare[0], bare[1], delimiter, file)
     parts = blocks.runs(rows)
     if len(parts) == 2:
         with suppress(InputError):

@@ -73,7 +73,8 @@ class Tree:
     def assess(self, profile: Profile) -> Assessment:
         payoffs, gains, stakes = self.whole.assess(flat := flattened(profile))
         if self._is_wide:
-            stakes = Part(self.layout, self.values - payoffs).assess(flat)[2]
+            # A huge payoff elsewhere must not raise the stake, whether or not it is the usual one.
+            stakes = [*map(min, stakes, Part(self.layout, self.values - payoffs).assess(flat)[2])]
             gains = self._exact_gains(profile)
         units = zip(self._offsets, self.scales, payoffs, strict=True)
         payoffs = [finite(offset + scale * u) for offset, scale, u in units]

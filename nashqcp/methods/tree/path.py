@@ -42,7 +42,7 @@ def settle(attempt: Attempt, induction: Induction, part: Part) -> str | None:
     )
 
     def show(behavior: Floats, t: float) -> Profile:
-        attempt.progress.detail = f"μ = {math.exp(-t):.1e}"
+        attempt.progress.detail = f"μ = {math.exp(-max(t, -700)):.1e}"
         return induction.profile_with(part, behavior)
 
     with ExitStack() as stack:
