@@ -35,13 +35,14 @@ url-test:
 	PYTHON=$(PYTHON) tests/installed.sh git+file://$(CURDIR)
 
 # The kernels' tests in a copy built with bounds checks, AddressSanitizer and UBSan. Needs GCC.
+# The sanitizer cannot start under the address limit of the tests in little memory.
 sanitize: $(VENV)/tools
 	rm -rf build/sanitize && mkdir -p build/sanitize
 	cp -r nashqcp tests sample_games setup.py pyproject.toml README.md build/sanitize
 	cd build/sanitize && find nashqcp -name '*.so' -delete && \
 	NASHQCP_SANITIZE=1 $(abspath $(BIN))/python setup.py -q build_ext --inplace && \
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$$PWD $(abspath $(BIN))/pytest -q -n 2 -k "not 5x3 and not 3x5" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$$PWD $(abspath $(BIN))/pytest -q -n 2 -k "not 5x3 and not 3x5 and not little_memory" \
 	tests/numerics tests/games tests/solving tests/methods tests/proof tests/formats --ignore tests/methods/test_miqcp.py
 
 clean:

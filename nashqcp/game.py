@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nashqcp import old_pickles
-from nashqcp.errors import InputError, UsageError, reason
+from nashqcp.errors import InputError, UsageError
 from nashqcp.games.interface import Assessment, Profile
 from nashqcp.games.table import conditioning, frames
+from nashqcp.games.table.arrays import as_given, doubles
 from nashqcp.games.table.payoffs import Table
 from nashqcp.labels import distinct
 from nashqcp.numerics.doubles import finite, summing_exactly
@@ -65,7 +66,7 @@ class Game:
         rounds_apart: Callable[[], bool] | None = None,
     ) -> None:
         if numerals is None and getattr(payoffs, "dtype", None) != np.float64:
-            payoffs, numerals = _doubles([_as_given(own) for own in payoffs])
+            payoffs, numerals = doubles([as_given(own) for own in payoffs])
         self.payoffs = np.ascontiguousarray(payoffs, dtype=np.float64).view()
         self.payoffs.flags.writeable = False
         self.shape: tuple[int, ...] = self.payoffs.shape[1:]
@@ -106,11 +107,11 @@ class Game:
         notes: list[str] = []
         if len(arrays) == 2 and any(map(frames.is_frame, arrays)):
             arrays, players, strategies, notes = frames.aligned(arrays, players, strategies)
-        tables = [_as_given(array) for array in arrays]
+        tables = [as_given(array) for array in arrays]
         if len({table.shape for table in tables}) != 1:
             shapes = ", ".join(str(table.shape) for table in tables) or "none"
             raise InputError(f"every player needs an array of the same shape, not {shapes}")
-        payoffs, numerals = _doubles(tables)
+        payoffs, numerals = doubles(tables)
         game = cls(payoffs, players=players, strategies=strategies, title=title, numerals=numerals)
         game.notes = notes
         return game
@@ -142,7 +143,7 @@ class Game:
             raise UsageError(f"the kind of a matrix must be {' or '.join(MATRIX_KINDS)}")
         if frames.is_frame(matrix):
             _, players, strategies, _ = frames.aligned([matrix], players, strategies)
-        if (table := _as_given(matrix)).ndim != 2:
+        if (table := as_given(matrix)).ndim != 2:
             raise InputError(f"an array of shape {table.shape} is not a matrix")
         _check_shape((2, *table.shape), players, strategies)
         game = from_matrix(cls.from_arrays(table.ravel()), table.shape, kind, players, strategies)
@@ -296,41 +297,3 @@ def _check_shape(
         raise InputError(f"there are {len(players)} names for {shape[0]} players")
     if strategies is not None and tuple(map(len, strategies)) != shape[1:]:
         raise InputError(f"the strategy names do not fit the strategy counts {shape[1:]}")
-
-
-def _as_given(array: ArrayLike) -> NDArray[Any]:
-    """NumPy would round large integers that stand beside floats, and turn floats into text."""
-    try:
-        table = np.asarray(array)
-    except ValueError:
-        raise InputError("a payoff array has rows of different lengths") from None
-    if isinstance(array, np.ndarray):
-        return table
-    if table.dtype.kind in "US" or (table.dtype.kind == "f" and (abs(table) >= 2**53).any()):
-        frame: Any = array  # A DataFrame's columns may each have a type of their own.
-        return np.array(frame.astype(object) if hasattr(array, "columns") else array, dtype=object)
-    return table
-
-
-def _doubles(tables: list[NDArray[Any]]) -> tuple[Floats, Callable[[], NDArray[Any]] | None]:
-    """The nearest doubles, and the numbers themselves where the two may differ."""
-    if all(_fits_doubles(table) for table in tables):
-        return np.array(tables, dtype=np.float64), None
-    from nashqcp.numerics.rational import to_fractions
-
-    try:
-        exact = to_fractions(np.array([table.astype(object) for table in tables], dtype=object))
-        payoffs = exact.astype(np.float64)
-    except (ArithmeticError, AttributeError, TypeError, ValueError) as error:
-        raise InputError(
-            f"a payoff is not a finite real number in a double's range ({reason(error)})"
-        ) from None
-    if np.any((payoffs == 0) & (exact != 0)):
-        raise InputError("a payoff is too near zero for a double")
-    return payoffs, partial(np.asarray, exact)
-
-
-def _fits_doubles(table: NDArray[Any]) -> bool:
-    if table.dtype.kind in "iu":
-        return bool(table.min(initial=0) >= -(2**53) and table.max(initial=0) <= 2**53)
-    return table.dtype.kind in "fb" and table.dtype.itemsize <= 8

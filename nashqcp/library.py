@@ -111,7 +111,7 @@ def verify(
     >>> verdict.passed, verdict.epsilon
     (False, 0.2)
     """
-    from nashqcp.output.profiles import of_object
+    from nashqcp.output.given import of_object
     from nashqcp.verification import check
 
     Options.create(tolerance=tolerance, matrix=matrix)

@@ -10,7 +10,7 @@ from typing import Any
 
 from nashqcp.errors import InputError
 from nashqcp.numerics.rational import float_above, fraction_text
-from nashqcp.output.profiles import Given
+from nashqcp.output.given import Given
 from nashqcp.proof import regrets as tables
 from nashqcp.solving.options import Options
 from nashqcp.views.columns import align

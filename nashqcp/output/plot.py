@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import zip_longest
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,14 @@ _ROW, _COLUMN, _NARROW, _PAYOFFS, _LETTER = 0.3, 0.62, 0.16, 3.4, 0.08  # Inches
 _MARKERS = "osD^v<>ph*"
 
 
+class _Table(NamedTuple):
+    """The names of the equilibria, and for each player the shown strategies and their ranges."""
+
+    names: list[str]
+    labels: list[list[str]]
+    cells: list[NDArray[np.float64]]
+
+
 def draw(result: Result, path: str, say: Callable[[str], None]) -> None:
     if result.information_sets is not None:
         plot_tree.draw(result, path, _title(result), say)
@@ -38,17 +46,15 @@ def draw(result: Result, path: str, say: Callable[[str], None]) -> None:
     longest = max(len(label) for own in labels for label in own)
     crowded = sum(map(len, shown)) > _FEW_STRATEGIES or longest > _SHORT_LABEL
     down = crowded and len(names) <= _FEW_EQUILIBRIA and len(shown) <= 5
-    (_strategies_down if down else _strategies_across)(result, names, labels, cells, path, say)
+    (_strategies_down if down else _strategies_across)(
+        result, _Table(names, labels, cells), path, say
+    )
 
 
 def _strategies_across(
-    result: Result,
-    names: list[str],
-    labels: list[list[str]],
-    cells: list[NDArray[np.float64]],
-    path: str,
-    say: Callable[[str], None],
+    result: Result, table: _Table, path: str, say: Callable[[str], None]
 ) -> None:
+    names, labels, cells = table
     count, longest = sum(map(len, labels)), max(len(label) for own in labels for label in own)
     roomy = count <= _FEW_STRATEGIES
     numbered = roomy and len(names) <= _MOST_ROWS
@@ -73,15 +79,9 @@ def _strategies_across(
         drawing.suptitle(_title(result), fontsize=11)
 
 
-def _strategies_down(
-    result: Result,
-    names: list[str],
-    labels: list[list[str]],
-    cells: list[NDArray[np.float64]],
-    path: str,
-    say: Callable[[str], None],
-) -> None:
+def _strategies_down(result: Result, table: _Table, path: str, say: Callable[[str], None]) -> None:
     """For many strategies or long labels: a column for each equilibrium, with its payoff below."""
+    names, labels, cells = table
     rows, panel = max(map(len, labels)), max(_COLUMN * 1.2 * len(names), 1.8)
     width = sum(panel + 0.4 + _LETTER * max(map(len, own)) for own in labels)
     with figure(path, max(width, 6), 2 + 0.2 * min(max(rows, 4), _MOST_ROWS), say) as drawing:

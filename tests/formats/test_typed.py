@@ -262,3 +262,9 @@ def test_a_word_in_matrices_with_their_sizes_is_refused_at_its_line(save, cell):
     cells[cell] = "oops"
     with pytest.raises(InputError, match=f"line {[3, 4, 6, 7][cell // 2]}"):
         read_game(save("2 2\n\n{} {}\n{} {}\n\n{} {}\n{} {}\n".format(*cells)))
+
+
+@pytest.mark.parametrize("name", ["No", "#", "index"])
+def test_a_player_named_like_an_index_column(save, name):
+    game = read_game(save(f'"{name}",Bo,"{name} payoff",Bo payoff\nup,x,1,2\ndown,x,3,4\n'))
+    assert game.players == (name, "Bo") and game.payoffs.tolist() == [[[1], [3]], [[2], [4]]]

@@ -97,7 +97,7 @@ def write(game: Game) -> Iterator[str]:
 
 def quoted(label: str) -> str:
     cell = to_cell(without_controls(label))
-    return '"' + cell.replace('"', '""') + '"' if re.search(r'[",;\t\n#]', cell) else cell
+    return '"' + cell.replace('"', '""') + '"' if re.search(r'[",;\t\n#]|^[{\[]', cell) else cell
 
 
 def _candidates(header: Row, sample: list[Row]) -> Iterator[Roles]:
@@ -110,6 +110,7 @@ def _candidates(header: Row, sample: list[Row]) -> Iterator[Roles]:
     filled = [at for at, own in enumerate(cells) if own]
     numeric = [at for at in filled if 2 * sum(map(looks_numeric, cells[at])) > len(cells[at])]
     is_index = headings.names_an_index(names[filled[0]]) and len({*cells[filled[0]]}) == len(sample)
+    is_index &= f"{names[filled[0]]} payoff" not in names  # A player may be called "No".
     views = [filled[1:], filled] if is_index and len(filled) > 2 else [filled]
     for view in views:
         half = len(view) // 2

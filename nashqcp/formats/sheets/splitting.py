@@ -19,6 +19,7 @@ NOT_A_GAME = (
 )
 _DELIMITERS = ("\t", ";", ",", " ")  # The less ambiguous first
 _SAMPLE_ROWS, _SAMPLE_BYTES = 200, 2**18
+_QUOTED_CELL = rb'(?<![^,\n])"(?:[^"\n]|"")*+"(?![^,\r\n])'
 _WORD = re.compile(rf'"([^"]*)"(?!\S)|((?:{PAIR})(?!\S)|\S+)')
 
 
@@ -125,6 +126,8 @@ def _delimiter(sample: bytes) -> str:
     for delimiter in _DELIMITERS:
         sheet = Sheet(partial(_spaced if delimiter == " " else _delimited, sample, delimiter))
         tables[delimiter] = []
+        if delimiter == ";" and b";" not in re.sub(_QUOTED_CELL, b"", sample):
+            continue
         with suppress(InputError):
             tables[delimiter] += itertools.islice(sheet.rows(), _SAMPLE_ROWS)
     bodies = {key: [row for row in rows if _has_payoffs(row)] for key, rows in tables.items()}
