@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -46,6 +47,7 @@ class BestReplies:
         rounded = np.array([[*(entry / unit for entry in row), 1.0] for row in self._rows])
         self.polytope = Polytope(rounded, whole, player == 0, self._resolve)
         self._corners: dict[int, Corner] = {}
+        self._share = cache(_share)  # With small payoffs, the same few fractions recur.
 
     def corner(self, vertex: int) -> Corner:
         """Worked out afresh, in whole numbers, from the vertex's labels alone."""
@@ -58,17 +60,18 @@ class BestReplies:
         weights = [abs(int(reduced[at, len(played)])) for at in range(len(played))]
         values, total = [sum(map(mul, row, weights)) for row in columns], sum(weights)
         best, determinant = max(values), fmpz_mat(square).det() if regular else 0
-        fractions = [Fraction(weight, total) for weight in weights]
+        common = math.gcd(*weights)
+        shares = [self._share(weight // common, total // common) for weight in weights]
         rounded, exact = [0.0] * self._count, ["0"] * self._count
-        for at, weight, fraction in zip(played, weights, fractions, strict=True):
-            rounded[self._own[at]], exact[self._own[at]] = weight / total, fraction_text(fraction)
+        for at, share in zip(played, shares, strict=True):
+            rounded[self._own[at]], exact[self._own[at]], _ = share
         self._corners[vertex] = corner = Corner(
             {self._own[at] for at in played},
             {other for other, value in zip(self._others, values, strict=True) if value == best},
             (determinant > 0) - (determinant < 0),
             rounded,
             exact,
-            printed_gap([fractions], [[weight / total for weight in weights]]),
+            max(radius for _, _, radius in shares),
         )
         return corner
 
@@ -109,6 +112,12 @@ class BestReplies:
                 best = at if next(filter(None, leads)) < 0 else best
             leaving.append(basic[best])
         return [label for label, line in zip(basic, lines, strict=True) if not line[-1]], leaving
+
+
+def _share(weight: int, total: int) -> tuple[float, str, float]:
+    """A probability as a double and as text, and how far the two are apart."""
+    fraction, rounded = Fraction(weight, total), weight / total
+    return rounded, fraction_text(fraction), printed_gap([[fraction]], [[rounded]])
 
 
 def _positive_integers(game: Game, player: int, kept: list[list[int]]) -> list[list[int]]:
