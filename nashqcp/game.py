@@ -11,7 +11,7 @@ import numpy as np
 from nashqcp import old_pickles
 from nashqcp.errors import InputError, UsageError
 from nashqcp.games.interface import Assessment, Profile
-from nashqcp.games.table import conditioning, frames
+from nashqcp.games.table import conditioning
 from nashqcp.games.table.arrays import as_given, doubles
 from nashqcp.games.table.payoffs import Table
 from nashqcp.labels import distinct
@@ -104,6 +104,8 @@ class Game:
         >>> Game.from_arrays([[1, -1], [-1, 1]], [[-1, 1], [1, -1]]).shape
         (2, 2)
         """
+        from nashqcp.games.table import frames
+
         notes: list[str] = []
         if len(arrays) == 2 and any(map(frames.is_frame, arrays)):
             arrays, players, strategies, notes = frames.aligned(arrays, players, strategies)
@@ -137,6 +139,7 @@ class Game:
         >>> Game.from_matrix([[3, 0], [5, 1]], "symmetric").payoffs[1].tolist()
         [[3.0, 5.0], [0.0, 1.0]]
         """
+        from nashqcp.games.table import frames
         from nashqcp.games.table.one_matrix import from_matrix
 
         if kind not in (None, *MATRIX_KINDS):

@@ -22,7 +22,7 @@ from nashqcp.solving.options import Options, available_cores
 _OWN_DESCRIPTORS = ("/dev/", "/proc/")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Order:
     """What to do with every game."""
 

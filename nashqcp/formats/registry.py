@@ -28,11 +28,13 @@ def function(path: str) -> Any:
     return getattr(importlib.import_module(f"nashqcp.formats.{module}"), name)
 
 
-_GAMBIT = re.compile(rb'(?i)([ne])fg(?:(?:%s)+\d+(?:%s)*(?:[a-z]\b|"|\Z)|\s*\Z)' % (BLANK, BLANK))
+_GAMBIT = rb'(?i)([ne])fg(?:(?:%s)+\d+(?:%s)*(?:[a-z]\b|"|\Z)|\s*\Z)' % (BLANK, BLANK)
 
 
 def _gambit(letters: bytes) -> Callable[[Document], object]:
-    return lambda file: (found := _GAMBIT.match(file.text, file.start)) and found[1] in letters
+    return lambda file: (
+        (found := re.compile(_GAMBIT).match(file.text, file.start)) and found[1] in letters
+    )
 
 
 def _xml(file: Document) -> object:

@@ -15,10 +15,8 @@ from nashqcp.system import compression
 _MARK = b"\xef\xbb\xbf"
 _SIGNATURE = re.compile(rb'[NE]FG\s+[12]\s+[RD]\s*"')
 _JSON = re.compile(rb'(?:%s)?\s*(?:\[\s*\[|\{\s*")' % _MARK)
-_NEXT_JSON = re.compile(rb"[\]}]\s*+(?=(?:%s)?[\[{])" % _MARK)
-_NEXT_GAMUT = re.compile(
-    rb"\] ?:\s*+\[[^\]\n]*+\]\s*+(?=#[^\n]*+\n(?:#[^\n]*+\n)*+\s*+\[1(?:\s++1)*+\])"
-)
+_NEXT_JSON = rb"[\]}]\s*+(?=(?:%s)?[\[{])" % _MARK
+_NEXT_GAMUT = rb"\] ?:\s*+\[[^\]\n]*+\]\s*+(?=#[^\n]*+\n(?:#[^\n]*+\n)*+\s*+\[1(?:\s++1)*+\])"
 _IDLE_SECONDS = 0.05
 _CHUNK = 2**20
 
@@ -90,7 +88,7 @@ def _cuts(text: bytes) -> list[int]:
     if _JSON.match(text):
         return _json_cuts(text)
     if re.match(rb"\s*#", text) and re.search(rb"(?m)^\[1[ \d]*\] :", text[: 2**16]):
-        return [found.end() for found in _NEXT_GAMUT.finditer(text)]
+        return [found.end() for found in re.finditer(_NEXT_GAMUT, text)]
     starts, at = [], -1
     while (at := _next_signature(text, at + 1)) >= 0:
         starts.append(at)
@@ -116,7 +114,7 @@ def _next_signature(text: bytes, start: int) -> int:
 def _json_cuts(text: bytes) -> list[int]:
     """Inside one document, only a string can hold a bracket right after a closed one."""
     cuts, depth, start = [], 0, 0
-    for found in _NEXT_JSON.finditer(text):
+    for found in re.finditer(_NEXT_JSON, text):
         piece = re.sub(rb'"(?:[^"\\]|\\.)*+"', b"", text[start : found.end()])
         if b'"' not in piece:
             depth += sum(map(piece.count, (b"[", b"{"))) - sum(map(piece.count, (b"]", b"}")))

@@ -27,7 +27,7 @@ class BeyondPrecision(GaveUp):
     """No method would do better: the tolerance asks for more digits than a double has."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Progress:
     """What another thread may see of a solve, and its way to stop it."""
 

@@ -62,8 +62,10 @@ class Keywords(TypedDict, total=False):
     refine: str | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Options:
+    """Checked settings. Comparing and printing are left out, as making them slows the start."""
+
     method: str = "auto"
     time_limit: float = math.inf
     tolerance: float = 1e-9

@@ -6,7 +6,7 @@ that GAMUT writes are read without importing it.
 """
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from nashqcp.errors import InputError
 from nashqcp.formats.text.limits import Limits
@@ -23,8 +23,7 @@ _COUNTS = re.compile(rb"%s\{((?:%s\d{1,30}\b)*+)%s\}" % (GAP, GAP, GAP))
 _NEXT, _DIGITS = re.compile(GAP), re.compile(rb"\d+")
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     title: str
     players: list[str]
     strategies: list[list[str]] | None

@@ -8,7 +8,7 @@ from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.text.numbers import plain
 
 BLANK = rb"\s|\xc2\xa0"
-_FENCED = re.compile(rb"(?ms)^ *```\w*+ *\n(.*?)^ *```\s*$")
+_FENCED = rb"(?ms)^ *```\w*+ *\n(.*?)^ *```\s*$"
 _COMMENTS = re.compile(rb"(?:%s|(?:#|//).*)*+" % BLANK)
 
 
@@ -30,7 +30,7 @@ class Document:
     def text(self) -> bytes:
         """Of a Markdown fence, only what is inside it."""
         text = source.decode(self.data)
-        if b"```" in text[:1000] and (found := _FENCED.search(text)):
+        if b"```" in text[:1000] and (found := re.search(_FENCED, text)):
             return b"\n" * text.count(b"\n", 0, found.start(1)) + found[1]
         return text
 

@@ -14,8 +14,10 @@ EXPANSION_COST = 25
 _BYTES_PER_PAYOFF = 40
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Limits:
+    """The most that a reader may take on."""
+
     max_payoffs: int = 50_000_000
     max_bytes: int = 256 * 2**20
     """Of decompressed data, or of a pipe."""

@@ -45,7 +45,7 @@ class Truncated(InputError):
     found = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Numbers:
     """The numbers in `text[start:end]`; `values` may hold only the first of `count`."""
 

@@ -8,12 +8,14 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import IO
+from functools import cache
+from typing import IO, Any
 
 from nashqcp.errors import InputError, reason
 from nashqcp.formats.text.limits import Limits
 from nashqcp.system import compression
 
+_BYTES_WORTH_OPENSSL = 2**13
 STANDARD_INPUT = "-"
 _MOST_LAYERS = 3
 _BOMB_RATIO = 200
@@ -69,9 +71,16 @@ def opened(path: str) -> IO[bytes]:
 
 def digest(data: bytes) -> str:
     """What `--resume` remembers of a file: the first half of its SHA-256."""
-    import hashlib
+    return str(_sha256(len(data) < _BYTES_WORTH_OPENSSL)(data).hexdigest()[:32])
 
-    return hashlib.sha256(data).hexdigest()[:32]
+
+@cache
+def _sha256(built_in: bool) -> Any:
+    """Loading OpenSSL takes longer than hashing small files with Python's own code."""
+    for name in ("_sha2", "_sha256") if built_in else ():
+        with suppress(ImportError):
+            return importlib.import_module(name).sha256
+    return importlib.import_module("hashlib").sha256
 
 
 def read_within(
