@@ -196,3 +196,12 @@ def test_labels_stay_text_in_a_notebook():
     parser.feed(result._repr_html_())
     assert tags == {"div", "p", "table", "thead", "tbody", "tr", "th", "td"} and "<i>" in texts
     assert "\x1b" not in "".join(texts) + str(result) + repr(result)
+
+
+def test_gambit_takes_a_tree_from_openspiel(tmp_path):
+    import pygambit
+    import pyspiel
+
+    nashqcp.write_game(pyspiel.load_game("kuhn_poker(players=3)"), tmp_path / "kuhn.efg")
+    assert pygambit.read_efg(str(tmp_path / "kuhn.efg")).is_perfect_recall
+    assert solve(tmp_path / "kuhn.efg").equilibria[0].payoffs[1] == pytest.approx(-1 / 48)

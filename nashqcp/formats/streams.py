@@ -87,7 +87,9 @@ def follow(descriptor: int, limits: Limits, is_whole: Callable[[bytes], bool]) -
 def _cuts(text: bytes) -> list[int]:
     if _JSON.match(text):
         return _json_cuts(text)
-    if re.match(rb"\s*#", text) and re.search(rb"(?m)^\[1[ \d]*\] :", text[: 2**16]):
+    if re.match(rb"\s*#", text) and (row := re.search(rb"(?m)^\[1[ \d]*\] :", text[: 2**16])):
+        if text.find(b"#", row.end()) < 0:  # The pattern would take as long as reading the game.
+            return []
         return [found.end() for found in re.finditer(_NEXT_GAMUT, text)]
     starts, at = [], -1
     while (at := _next_signature(text, at + 1)) >= 0:

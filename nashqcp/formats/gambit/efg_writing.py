@@ -20,9 +20,12 @@ def write(game: TreeGame) -> Iterator[str]:
             moves[place] = f'p "" {own.player + 1} {own.number} {label} {listed(own.actions)}'
     for at, event in enumerate(nodes.events):
         pairs = zip(each_quoted(event.actions), map(fraction_text, event.chances), strict=True)
-        moves[LEAF - 1 - at] = f'c "" {at + 1} "" {{ {" ".join(map(" ".join, pairs))} }}'
+        moves[LEAF - 1 - at] = f'"" {{ {" ".join(map(" ".join, pairs))} }}'
     payoffs = [", ".join(map(fraction_text, own)) for own in nodes.payoffs]
     yield f"EFG 2 R {quoted(game.title)} {listed(game.players, 'Player')}\n"
-    for place, outcome in zip(nodes.places.tolist(), nodes.outcomes.tolist(), strict=True):
-        leaf = f't "" {outcome + 1} "" {{ {payoffs[outcome]} }}\n'
-        yield leaf if place == LEAF else f"{moves[place]} 0\n"
+    columns = zip(nodes.places.tolist(), nodes.outcomes.tolist(), strict=True)
+    for node, (place, outcome) in enumerate(columns, 1):
+        if place == LEAF:
+            yield f't "" {outcome + 1} "" {{ {payoffs[outcome]} }}\n'
+        else:  # If chance nodes shared a number, Gambit could find the recall imperfect.
+            yield f'c "" {node} ' * (place < LEAF) + f"{moves[place]} 0\n"
