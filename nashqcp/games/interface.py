@@ -6,6 +6,7 @@ The path needs `methods.path.equations.Equations` as well.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
@@ -49,4 +50,4 @@ class AnyGame(Protocol):
 
 
 def support_of(profile: Sequence[Sequence[float | Fraction]]) -> Support:
-    return tuple(tuple(at for at, probability in enumerate(mix) if probability) for mix in profile)
+    return tuple([tuple(compress(range(len(mix)), mix)) for mix in profile])

@@ -111,7 +111,7 @@ def is_root_of(enclosure: Enclosure, exact: ExactProfile, values: ExactProfile) 
     """Whether `exact` solves the enclosure's equations, within the reach of its only root."""
     players = zip(support_of(exact), support_of(enclosure.centre), values, strict=True)
     return enclosure.covers(enclosure.centre, gap(exact, enclosure.centre)) and all(
-        set(own) <= set(allowed) and len({earned[at] for at in allowed}) == 1
+        set(own) <= set(allowed) and all(earned[at] == earned[allowed[0]] for at in allowed)
         for own, allowed, earned in players
     )
 

@@ -81,14 +81,22 @@ def _solve_mix(
             continue
         table, unit = whole_against(game, other, support)
         rows = table - table[support[other][0]]
-        tight = _TIGHT * game.live_range(other)
         top, bottom = (unit * Fraction(game.scales[other])).as_integer_ratio()
         gaps = abs((rows * bottom / top).astype(float) @ near)
         # At the edge of a continuum, an unplayed strategy is tight too.
         poll()
-        ties = [at for at in gaps.argsort() if gaps[at] <= tight and at not in support[other]]
+        ties = [
+            at
+            for at in gaps.argsort()
+            if at not in support[other] and _is_tight(game, other, gaps[at])
+        ]
         equations += rows[[*support[other][1:], *ties]].tolist()
     system = [[*equations[at], Fraction(at == 0)] for at in independent(equations)]
     free = [Fraction(*_convergent(p, _FREE_DENOMINATOR)) for p in near]
     solved = dict(zip(played, solution(system, free), strict=True))
     return [solved.get(at, Fraction(0)) for at in range(game.shape[player])]
+
+
+def _is_tight(game: Game, player: int, gap: float) -> bool:
+    """The whole range is at hand, and mostly settles it."""
+    return gap <= _TIGHT * game.ranges[player] and gap <= _TIGHT * game.live_range(player)

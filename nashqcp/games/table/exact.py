@@ -22,8 +22,11 @@ def whole_against(game: Game, player: int, support: Support) -> tuple[Fractions,
 
     The entries are whole numbers, and the second value is their common denominator.
     """
-    selection = np.ix_(*support[:player], range(game.shape[player]), *support[player + 1 :])
-    numerals = np.moveaxis(game.numerals[player][selection], player, 0).ravel().tolist()
+    others = [other for other in range(len(support)) if other != player]
+    table = game.numerals[player]
+    for other in sorted(others, key=lambda other: len(support[other]) / game.shape[other]):
+        table = table.take(support[other], other)
+    numerals = table.transpose(player, *others).ravel().tolist()
     known = [*{*numerals}]
     tops, unit = over_one(n if type(n) is float else to_fraction(n) for n in known)
     entries = [*map(dict(zip(known, tops, strict=True)).__getitem__, numerals)]
@@ -49,6 +52,6 @@ def strategy_values(game: Game, profile: ExactProfile) -> ExactProfile:
 
 def is_equilibrium(profile: ExactProfile, values: ExactProfile) -> bool:
     return all(
-        min(mix) >= 0 and sum(mix) == 1 and {own[at] for at in played} == {max(own)}
+        min(mix) >= 0 and sum(mix) == 1 and [own[at] for at in played] == [max(own)] * len(played)
         for mix, own, played in zip(profile, values, support_of(profile), strict=True)
     )
