@@ -205,3 +205,9 @@ def test_gambit_takes_a_tree_from_openspiel(tmp_path):
     nashqcp.write_game(pyspiel.load_game("kuhn_poker(players=3)"), tmp_path / "kuhn.efg")
     assert pygambit.read_efg(str(tmp_path / "kuhn.efg")).is_perfect_recall
     assert solve(tmp_path / "kuhn.efg").equilibria[0].payoffs[1] == pytest.approx(-1 / 48)
+
+
+@pytest.mark.parametrize("wrong", ["x", None, "1/0", 1j, 10**400], ids=lambda v: str(v)[:5])
+def test_a_payoff_that_is_no_number_is_named(wrong):
+    with pytest.raises(InputError, match=f"the payoff '{str(wrong)[:5]}"):
+        solve(([[Fraction(1), 2]], np.array([[1, wrong]], object)))

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from nashqcp.errors import UsageError
+from nashqcp.errors import InputError, UsageError
 from nashqcp.formats.registry import WRITERS, function
 from nashqcp.formats.text.limits import Limits
 from nashqcp.formats.text.spelling import needs_fractions
@@ -26,7 +26,14 @@ def text_of(game: Any, form: str, most_payoffs: int = Limits.max_payoffs) -> Ite
     if game.kind == "symmetric" and not WRITERS[form].write.startswith("counts."):
         from nashqcp.games.symmetric.roles import expanded
 
-        game = expanded(game, most_payoffs)[0]
+        try:
+            game = expanded(game, most_payoffs)[0]
+        except InputError:
+            raise InputError(
+                f"the {form} format needs the full table, which for {sum(game.counts):,} players"
+                " is too large; use --to counts or --to gameanalysis",
+                source=game.source,
+            ) from None
     if form != "efg":
         game = getattr(game, "strategic", game)
     elif game.kind != "extensive":

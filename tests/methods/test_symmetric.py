@@ -177,7 +177,7 @@ def test_convert_goes_both_ways(save, tmp_path):
     run("convert", tmp_path / "roles.json", "-o", tmp_path / "back.nfg")
     assert (oracle.read_nfg(tmp_path / "back.nfg") == oracle.read_nfg(table)).all()
     assert run("convert", VOLUNTEERS, "--to", "counts").stdout == VOLUNTEERS.read_text()
-    assert "full table" in run("convert", VOLUNTEERS, status=3).stderr
+    assert "--to counts" in run("convert", VOLUNTEERS, status=3).stderr
     for players in (4, 60):
         assert solved(
             "--symmetric", stdin=run("generate", "symmetric", "--players", players).stdout

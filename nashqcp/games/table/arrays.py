@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nashqcp.errors import InputError, reason
+from nashqcp.errors import InputError
+from nashqcp.labels import excerpt
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     from nashqcp.game import Floats
+
+_NO_NUMBER = (ArithmeticError, AttributeError, TypeError, ValueError)
 
 
 def as_given(array: ArrayLike) -> NDArray[Any]:
@@ -39,9 +42,11 @@ def doubles(tables: list[NDArray[Any]]) -> tuple[Floats, Callable[[], NDArray[An
     try:
         exact = to_fractions(np.array([table.astype(object) for table in tables], dtype=object))
         payoffs = exact.astype(np.float64)
-    except (ArithmeticError, AttributeError, TypeError, ValueError) as error:
+    except _NO_NUMBER:
+        cells = (each for table in tables for each in table.astype(object).flat)
+        wrong = next((each for each in cells if not _is_real(each)), "")
         raise InputError(
-            f"a payoff is not a finite real number in a double's range ({reason(error)})"
+            f"the payoff {excerpt(str(wrong))} is not a finite real number in a double's range"
         ) from None
     if np.any((payoffs == 0) & (exact != 0)):
         raise InputError("a payoff is too near zero for a double")
@@ -52,3 +57,13 @@ def _fits_doubles(table: NDArray[Any]) -> bool:
     if table.dtype.kind in "iu":
         return bool(table.min(initial=0) >= -(2**53) and table.max(initial=0) <= 2**53)
     return table.dtype.kind in "fb" and table.dtype.itemsize <= 8
+
+
+def _is_real(number: Any) -> bool:
+    from nashqcp.numerics.rational import to_fraction
+
+    try:
+        float(to_fraction(number))
+    except _NO_NUMBER:
+        return False
+    return True
