@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from nashqcp.errors import InputError
 from nashqcp.game import Game
-from nashqcp.labels import distinct, excerpt, set_names
+from nashqcp.labels import distinct, excerpt
 from nashqcp.numerics.rational import fraction_text, to_fraction
 from nashqcp.output.stored import Stored
 from nashqcp.result import Equilibrium, Result
@@ -47,8 +47,7 @@ class Sets(NamedTuple):
         for player, own in zip(game.players, tree.sets_of, strict=True):
             own = sorted(own) if as_gambit else own
             positions += own
-            sets = [(tree.nodes.sets[at].number, tree.nodes.sets[at].label) for at in own]
-            names += [f"{player} at {name}" for name in set_names(sets)]
+            names += [f"{player} at {name}" for name in tree.nodes.names(own)]
         actions = [distinct(tree.nodes.sets[at].actions) for at in positions]
         return cls(positions, names, actions, tuple(map(len, actions)))
 
@@ -85,13 +84,9 @@ def _spelt(value: Any) -> Any:
         return {name: _spelt(own) for name, own in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [*map(_spelt, value)]
-    return (
-        fraction_text(value)
-        if isinstance(value, Fraction)
-        else None
-        if value is None
-        else str(value)
-    )
+    if isinstance(value, Fraction):
+        return fraction_text(value)
+    return None if value is None else str(value)
 
 
 def _of_entry(entry: dict[str, Any], game: Any, line: int | None = None) -> Given:

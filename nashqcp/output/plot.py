@@ -68,7 +68,7 @@ def _strategies_across(
             slant = 0 if max(map(len, own)) * _LETTER < each else 45 if roomy else 90
             ticks = _some(own, count // _MOST_COLUMNS)
             axes[player].set_xticks(*ticks, rotation=slant, ha="right" if slant == 45 else "center")
-            _name_player(axes[player], result, player, int(width / _LETTER) + 1)
+            _name_player(axes[player], result, player, len(own), int(width / _LETTER) + 1)
         if not numbered:
             drawing.colorbar(
                 axes[0].images[0], ax=axes[-1], label="Probability", shrink=0.5, anchor=(0, 0)
@@ -92,7 +92,7 @@ def _strategies_down(result: Result, table: _Table, path: str, say: Callable[[st
             below = zip_longest(names, payoffs, fillvalue="")
             axes.set_xticks(range(len(names)), ["\n".join(pair) for pair in below], fontsize=8)
             axes.set_xlabel("Equilibrium")
-            _name_player(axes, result, player, int(panel / _LETTER))
+            _name_player(axes, result, player, len(labels[player]), int(panel / _LETTER))
         drawing.suptitle(_title(result), fontsize=11)
 
 
@@ -100,9 +100,9 @@ def _some(names: list[str], skipped: int) -> tuple[range, list[str]]:
     return range(0, len(names), skipped + 1), names[:: skipped + 1]
 
 
-def _name_player(axes: Axes, result: Result, player: int, letters: int) -> None:
+def _name_player(axes: Axes, result: Result, player: int, played: int, letters: int) -> None:
     name = all_short(result.players, letters)[player]
-    played, of = len(_shown(result, player)), len(result.strategies[player])
+    of = len(result.strategies[player])
     cut = f"\n{played} of {of:,} played" * (played < of)
     axes.set_title(name + cut, color=f"C{player % 10}", fontsize=9)
 

@@ -126,6 +126,7 @@ def _probability(row: dict[str, str]) -> str:
 
 def _of_gambit(text: str, game: Game) -> Iterator[Given]:
     """Other lines, such as the path that gambit-logit prints, are passed over."""
+    forms = _forms(game)
     for line, content in enumerate(text.split("\n"), 1):
         tag, *cells = (cell.strip().strip('"') for cell in content.rstrip(", \t").split(","))
         if tag.upper() != "NE":
@@ -134,7 +135,7 @@ def _of_gambit(text: str, game: Game) -> Iterator[Given]:
             continue
         refusals = []
         # Whole plans have another length than a tree's actions, or else other sums.
-        for form in _forms(game):
+        for form in forms:
             remaining = iter(cells)
             try:
                 if len(cells) != sum(form.shape):

@@ -12,7 +12,7 @@ from nashqcp.games.tree.indifference import Indifference
 from nashqcp.games.tree.sequences import Numbers, Sequences
 from nashqcp.games.tree.subgames import Part
 from nashqcp.games.tree.tree import FORGIVEN, Tree, flattened
-from nashqcp.labels import distinct, set_names
+from nashqcp.labels import distinct
 from nashqcp.numerics.rational import fraction_text, to_fraction
 from nashqcp.proof import certify as tables
 from nashqcp.proof.krawczyk import enclose
@@ -77,7 +77,7 @@ def exact_regrets(tree: Tree, profile: ExactProfile, rounded: bool) -> list[Regr
             regrets.append(Regret(payoff, gain, gain, gain, None))
             continue
         worst, whole = max(sets, key=at_set.__getitem__), tree.exact_ranges[player]
-        names = set_names([(tree.nodes.sets[at].number, tree.nodes.sets[at].label) for at in sets])
+        names = tree.nodes.names(sets)
         action = distinct(tree.nodes.sets[worst].actions)[best[worst] - tree.first[worst]]
         live = max(tree.live_range(player), stakes[player] / (FORGIVEN if rounded else 1))
         scale = (

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
+
+from nashqcp.labels import set_names
 
 if TYPE_CHECKING:
     import numpy as np
@@ -42,9 +45,9 @@ class Nodes:
     events: list[Event]
     payoffs: list[tuple[Fraction, ...]]
 
-    def mover(self, node: int) -> InformationSet | Event:
-        place = int(self.places[node])
-        return self.sets[place] if place >= 0 else self.events[LEAF - 1 - place]
+    def names(self, places: Iterable[int]) -> list[str]:
+        """Of one player's sets."""
+        return set_names([(self.sets[at].number, self.sets[at].label) for at in places])
 
     def history(self, node: int) -> list[tuple[int, int]]:
         """The places above a node, from the root, each with the action that leads on."""

@@ -149,7 +149,6 @@ cdef class Part:
             "leaves": indices(self.node, self.nodes)[leaf],
             "luck": np.array(<double[:self.leaves]>self.luck),
             "last": indices(self.last, self.nodes * n).reshape(self.nodes, n)[leaf],
-            "actions": self.positions(),
         }
 
     def befores(self):
